@@ -1,0 +1,20 @@
+# Warnings and floating-point rules shared by all of the project's targets.
+function(omegamap_options target)
+    # No silent fused multiply-add: interval bounds and checksums rely on operations as written.
+    target_compile_options(${target} PRIVATE
+        -Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno
+        $<$<BOOL:${OMEGAMAP_WERROR}>:-Werror>)
+endfunction()
+
+# The library omegamap_NAME from every source in the current folder but main.cpp.
+function(omegamap_layer name)
+    file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+    list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+    add_library(omegamap_${name} STATIC ${sources})
+    set_target_properties(omegamap_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+    target_include_directories(omegamap_${name} PUBLIC
+        $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>
+        $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+    target_link_libraries(omegamap_${name} PRIVATE fmt::fmt)
+    omegamap_options(omegamap_${name})
+endfunction()

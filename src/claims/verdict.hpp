@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "model/model.hpp"
+#include "outcome/portrait.hpp"
+
+namespace omegamap {
+
+/// How a claim fares at a point. The numbers are the codes stored in an atlas.
+enum class Verdict : std::uint8_t { pending, agrees, violated, slack, outside, unknown };
+
+std::string_view name(Verdict verdict);
+
+/// Holds a model's compiled claims and one thread's work space: make one per thread.
+class Judge {
+public:
+    /// The model must outlive the judge. Throws InputError if a claim makes no sense.
+    explicit Judge(const Model& model);
+    ~Judge();
+
+    /// One verdict per claim, in the model's order.
+    std::vector<Verdict> verdicts(std::span<const double> parameters, const Portrait& portrait);
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+}  // namespace omegamap

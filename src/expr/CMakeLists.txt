@@ -1,0 +1,1 @@
+omegamap_layer(expr)

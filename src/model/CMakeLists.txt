@@ -1,0 +1,2 @@
+omegamap_layer(model)
+target_link_libraries(omegamap_model PUBLIC omegamap_expr)

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "expr/graph.hpp"
+#include "expr/tape.hpp"
+#include "model/model.hpp"
+
+namespace omegamap {
+
+/// A graph in which a model's names have their meaning. The inputs are the variables, then t,
+/// then `extra` inputs for the caller's own use, then the parameters.
+class Symbols {
+public:
+    /// The model must outlive this.
+    explicit Symbols(const Model& model, std::size_t extra = 0);
+
+    Graph graph;
+
+    /// `other` resolves calls, and names that are not the model's.
+    Node lower(const Tree& tree, const std::function<Node(const Tree&)>& other = {});
+
+    std::vector<Node> variables();
+    std::vector<Node> equations();
+    Node time() { return graph.input(model_->variables.size()); }
+    Node extra(std::size_t index) { return graph.input(model_->variables.size() + 1 + index); }
+    Node parameter(std::size_t index) { return graph.input(varying_ + index); }
+
+    Tape compile(const std::vector<Node>& outputs) const;
+
+private:
+    const Model* model_;
+    std::size_t varying_;
+    std::map<std::string, Node> names_;
+};
+
+std::vector<double> default_parameters(const Model& model);
+
+/// The value of a formula that uses parameters only. It is compiled on each call.
+double value_of(const Model& model, const Formula& formula, std::span<const double> parameters);
+
+}  // namespace omegamap

@@ -1,0 +1,2 @@
+omegamap_layer(outcome)
+target_link_libraries(omegamap_outcome PUBLIC omegamap_model)

@@ -1,0 +1,53 @@
+#include "outcome/portrait.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace omegamap {
+
+Regime Portrait::regime() const {
+    if (attractors.size() > 1) return Regime::multistable;
+    if (attractors.empty() || count(Outcome::undecided) > 0) return Regime::undecided;
+    return static_cast<Regime>(attractors.front().outcome);
+}
+
+std::array<double, 2> share_interval(std::size_t count, std::size_t starts) {
+    constexpr double z = 1.959963984540054;  // the normal distribution's 97.5% quantile
+    const auto n = static_cast<double>(starts);
+    const auto k = static_cast<double>(count);
+    const double centre = (k + z * z / 2) / (n + z * z);
+    const double half = z * std::sqrt(k * (n - k) / n + z * z / 4) / (n + z * z);
+    return {count == 0 ? 0 : centre - half, count == starts ? 1 : centre + half};
+}
+
+std::string_view name(Regime regime) {
+    constexpr std::array names{"pending",     "extinction", "equilibrium", "limit_cycle",
+                               "persistence", "unbounded",  "undecided",   "multistable"};
+    return names.at(static_cast<std::size_t>(regime));
+}
+
+std::string_view name(Outcome outcome) { return name(static_cast<Regime>(outcome)); }
+
+std::string_view name(Motion motion) {
+    constexpr std::array names{"none",    "steady",  "periodic",    "quasi_periodic",
+                               "chaotic", "neutral", "heteroclinic"};
+    return names.at(static_cast<std::size_t>(motion));
+}
+
+std::string_view name(Reason reason) {
+    constexpr std::array names{"budget", "degenerate", "solver", "undefined"};
+    return names.at(static_cast<std::size_t>(reason));
+}
+
+std::string_view advice(Reason reason) {
+    constexpr std::array sentences{
+        "the steps ran out: raise max_steps in [numerics]",
+        "the point is on a bifurcation, within numerical error: lower tolerance in [numerics], or "
+        "move the point off it",
+        "no step met the tolerance: raise tolerance in [numerics], and look for a pole or a jump "
+        "in the equations",
+        "the equations or the start box have no value there: check [starts] and the parameters"};
+    return sentences.at(static_cast<std::size_t>(reason));
+}
+
+}  // namespace omegamap

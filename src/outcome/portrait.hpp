@@ -1,0 +1,75 @@
+// What was found at one parameter point.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <limits>
+#include <string_view>
+#include <vector>
+
+#include "omegamap/outcome.hpp"
+
+namespace omegamap {
+
+inline constexpr std::size_t outcome_count = 6;
+
+/// Why a start is undecided.
+enum class Reason : std::uint8_t {
+    budget,      ///< it was still moving when its steps ran out
+    degenerate,  ///< it came to rest where the linearisation decides nothing
+    solver,      ///< no step met the tolerance
+    undefined,   ///< the equations or the start box have no value there
+};
+inline constexpr std::size_t reason_count = 4;
+
+/// States along an attractor, in the model's own variables: one for a steady state, a closed
+/// period for a cycle (cubic Hermite interpolation holds), scattered samples otherwise.
+struct Trace {
+    std::vector<double> times;
+    std::vector<double> states;      ///< [sample][variable], and then [cell] in space
+    std::vector<double> velocities;  ///< laid out like `states`
+};
+
+/// An attractor that some starts reached. Infinity counts as one, and so does a neutral family.
+struct Attractor {
+    static constexpr double none = std::numeric_limits<double>::quiet_NaN();
+
+    Outcome outcome = Outcome::undecided;
+    Motion motion = Motion::none;
+    std::uint64_t survivors = 0;  ///< bit i: variable i does not die out
+    std::size_t count = 0;        ///< starts that reached it
+    double period = none;
+    /// The largest Lyapunov exponent; for a cycle, the largest non-trivial one.
+    double exponent = none;
+    // Per variable. `log10_min` holds where `min` underflows: -infinity for the extinct, NaN for
+    // signed variables.
+    std::vector<double> min, log10_min, max, mean;
+    std::vector<double> start;    ///< the first start that reached it (in space, its mean)
+    std::size_t first_start = 0;  ///< that start's number
+    /// An estimate of the relative error of `min`, `max` and `trace`. On an aperiodic attractor
+    /// they are only inner bounds.
+    double error = 0;
+    Trace trace;
+};
+
+struct Portrait {
+    std::vector<Attractor> attractors;                ///< largest basin first
+    std::array<std::size_t, outcome_count> counts{};  ///< starts, by outcome code - 1
+    std::array<std::size_t, reason_count> reasons{};  ///< undecided starts, by Reason
+    std::vector<std::int32_t> fates;  ///< per start: its attractor's index, or -1 if undecided
+    std::uint64_t steps = 0;          ///< the work done, in explicit steps
+
+    std::size_t count(Outcome outcome) const {
+        return counts[static_cast<std::size_t>(outcome) - 1];
+    }
+    Regime regime() const;
+};
+
+/// The 95% Wilson interval of a share of `count` in `starts`.
+std::array<double, 2> share_interval(std::size_t count, std::size_t starts);
+
+std::string_view name(Reason reason);
+/// A sentence on which setting would help.
+std::string_view advice(Reason reason);
+
+}  // namespace omegamap

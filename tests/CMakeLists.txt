@@ -1,0 +1,21 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+# The program test_LAYER from every source in tests/LAYER. A CMakeLists.txt there may add to it.
+foreach(layer expr model flow outcome claims atlas survey cli)
+    file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)
+    if(NOT sources)
+        continue()
+    endif()
+    add_executable(test_${layer} ${sources})
+    target_include_directories(test_${layer} PRIVATE .)
+    target_link_libraries(test_${layer} PRIVATE omegamap_${layer} fmt::fmt GTest::gtest_main)
+    omegamap_options(test_${layer})
+    # The tests' own code is not where the time goes, and this halves their build.
+    target_compile_options(test_${layer} PRIVATE -O0)
+    if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt)
+        add_subdirectory(${layer})
+    endif()
+    gtest_discover_tests(test_${layer} DISCOVERY_MODE PRE_TEST
+        PROPERTIES LABELS ${layer} TIMEOUT 600)
+endforeach()
