@@ -1,0 +1,34 @@
+// Bytes to text, and places in that text for messages.
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+
+namespace omegamap {
+
+struct Source {
+    std::string label;    ///< the file's name
+    std::string text;     ///< UTF-8 with "\n" line ends
+    bool is_file = true;  ///< if not, as for an argument, messages give no line number
+};
+
+struct Place {
+    std::shared_ptr<const Source> source;
+    std::size_t offset = 0;
+
+    /// "file:line"
+    std::string where() const;
+    /// Throws InputError with the file, the line number, the cause, the line and a caret.
+    [[noreturn]] void fail(const std::string& cause) const;
+};
+
+/// Reads no more than it takes to see that the file is too large. Throws InputError.
+std::string read_bytes(const std::filesystem::path& file);
+
+/// Takes UTF-8 and UTF-16, and any line ends. Bytes that are not UTF-8 are read as Windows-1252.
+std::shared_ptr<const Source> decode(std::string_view bytes, const std::string& label);
+
+}  // namespace omegamap
