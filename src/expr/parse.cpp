@@ -12,11 +12,11 @@
 namespace omegamap {
 namespace {
 
-/// A tree with the measures that have limits.
+/// A tree and what the limits need to know of it.
 struct Branch {
     Tree tree;
     std::size_t depth = 0;
-    std::size_t size = 1;
+    bool has_chain = false;  ///< such as a < x < b
 };
 
 Branch branch_of(Op op, std::size_t offset, std::string text = {}) {
@@ -25,18 +25,12 @@ Branch branch_of(Op op, std::size_t offset, std::string text = {}) {
 
 void attach(Branch& parent, Branch&& child) {
     parent.depth = std::max(parent.depth, child.depth + 1);
-    parent.size += child.size;
+    parent.has_chain |= child.has_chain;
     parent.tree.arguments.push_back(std::move(child.tree));
     if (parent.depth > max_tree_depth) {
         throw SyntaxError(
             parent.tree.offset,
             fmt::format("too many operations in a row: the limit on depth is {}", max_tree_depth));
-    }
-    if (parent.size > max_tree_size) {
-        throw SyntaxError(parent.tree.offset,
-                          fmt::format("the expression is too large: the limit is {} operations "
-                                      "and operands",
-                                      max_tree_size));
     }
 }
 
@@ -62,8 +56,7 @@ Branch number_branch(const std::string& text, std::size_t offset) {
 }
 
 [[noreturn]] void refuse_decimal_comma(const Token& comma) {
-    throw SyntaxError(comma.offset,
-                      "this looks like a decimal comma; write a point, and no commas in numbers");
+    throw SyntaxError(comma.offset, std::string(decimal_comma));
 }
 
 /// Precedence climbing.
@@ -121,10 +114,16 @@ private:
             const Op op = infix()->op;
             const std::size_t offset = take().offset;
             Branch right = expression(Binding::sum);
+            // The middle of a chain is copied, so chains within it would double the tree each time.
+            if (more() && right.has_chain) {
+                throw SyntaxError(
+                    offset, "one chain of comparisons is inside another; write it out with 'and'");
+            }
             Branch shared = more() ? right : Branch();
             combine(left, op, offset, std::move(right));
             if (all) {
                 combine(*all, Op::logical_and, offset, std::move(left));
+                all->has_chain = true;
             } else {
                 all = std::move(left);
             }

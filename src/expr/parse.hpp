@@ -9,12 +9,10 @@
 
 namespace omegamap {
 
-/// Brackets, signs and powers inside one another. The parser takes about 2 kB of stack for each.
-inline constexpr std::size_t max_nesting = 200;
+/// Brackets and operators that wait for their right side. Each takes under 2 kB of stack.
+inline constexpr std::size_t max_nesting = 500;
 /// Operations on a path from the root; a sum of n terms has n. Trees are walked by recursion.
 inline constexpr std::size_t max_tree_depth = 2000;
-/// The nodes of one tree: 8 MB.
-inline constexpr std::size_t max_tree_size = 100'000;
 
 /// Functions other than the standard ones become `Op::call`, `pi` stays a name, `a < x < b` is
 /// `a < x and x < b`, and `min(a, b, c)` is `min(min(a, b), c)`. Throws SyntaxError.

@@ -23,6 +23,9 @@ private:
     std::size_t offset_;
 };
 
+inline constexpr std::string_view decimal_comma =
+    "this looks like a decimal comma; write a point, and no commas in numbers";
+
 /// From the loosest to the tightest.
 enum class Binding { any, either, both, denial, comparison, sum, product, sign, power, atom };
 

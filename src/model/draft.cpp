@@ -8,6 +8,7 @@
 
 #include "expr/unicode.hpp"
 #include "model/fields.hpp"
+#include "model/keys.hpp"
 #include "model/limits.hpp"
 #include "model/read.hpp"
 #include "model/suggest.hpp"
@@ -91,7 +92,7 @@ void overlay_claims(Draft& draft, const Entry& list) {
     std::vector<Entry> claims = one_or_more(list);
     std::set<std::string> ids;
     for (Entry& claim : claims) {
-        const Fields fields(claim, "a claim", {"id", "source", "given", "if", "iff", "then", "at"});
+        const Fields fields(claim, "a claim", claim_keys);
         const Entry& id = fields.require("id");
         claim.key = plain(text_of(id));
         if (!ids.insert(claim.key).second) {
@@ -128,28 +129,36 @@ void refuse_survey_as_model(const Entry& document) {
     }
 }
 
+void check_chain(const std::vector<ModelFile>& chain, const ModelFile& base, const Place& place) {
+    std::size_t bytes = base.source->text.size();
+    for (const ModelFile& earlier : chain) {
+        bytes += earlier.source->text.size();
+        std::error_code ignored;
+        if (earlier.folder && base.folder &&
+            std::filesystem::equivalent(earlier.source->label, base.source->label, ignored)) {
+            place.fail("circular extends: this leads back to " + earlier.source->label);
+        }
+    }
+    if (chain.size() == max_extends_depth) {
+        place.fail(fmt::format("too long a chain: the limit on the depth of extends is {}",
+                               max_extends_depth));
+    }
+    if (bytes > max_file_bytes) {
+        place.fail(
+            fmt::format("together these files are too large: the limit on file size is {} bytes",
+                        max_file_bytes));
+    }
+}
+
 /// `chain` holds the files that led here.
 void overlay_file(Draft& draft, const ModelFile& file, std::vector<ModelFile>& chain) {
     const Entry document = parse_document(file.source);
     refuse_survey_as_model(document);
-    const Fields fields(document, "a model file",
-                        {"title", "source", "extends", "period", "signed", "parameters",
-                         "definitions", "equations", "starts", "space", "claims"});
+    const Fields fields(document, "a model file", model_keys);
     chain.push_back(file);
     if (const Entry* extends = fields.find("extends")) {
         const ModelFile base = find_model(text_of(*extends), file.folder, &extends->place);
-        for (const ModelFile& earlier : chain) {
-            std::error_code ignored;
-            if (earlier.folder && base.folder &&
-                std::filesystem::equivalent(earlier.source->label, base.source->label, ignored)) {
-                extends->place.fail("circular extends: this leads back to " +
-                                    earlier.source->label);
-            }
-        }
-        if (chain.size() == max_extends_depth) {
-            extends->place.fail(fmt::format(
-                "too long a chain: the limit on the depth of extends is {}", max_extends_depth));
-        }
+        check_chain(chain, base, extends->place);
         draft.extends = true;
         overlay_file(draft, base, chain);
     }
@@ -192,10 +201,9 @@ ModelFile find_model(const std::string& name, const std::optional<std::filesyste
                     path->parent_path()};
         }
         cause += fmt::format(", and there is no file '{}'", (*folder / name).string());
-        if (model_path(name + ".toml", *folder)) known = {name + ".toml"};
     }
-    const bool bare = known.size() == 1 && known.front() == name + ".toml";
-    cause += bare ? "; did you mean '" + known.front() + "'?" : suggest_or_list(name, known);
+    const bool lacks_ending = folder && model_path(name + ".toml", *folder);
+    cause += lacks_ending ? "; did you mean '" + name + ".toml'?" : suggest_or_list(name, known);
     if (mention) mention->fail(cause);
     throw InputError(cause);
 }

@@ -16,21 +16,28 @@
 namespace omegamap {
 namespace {
 
-/// Every whole number up to this is a double.
-constexpr double largest_exact_whole = 0x1p53;
+/// A double of this size or more may be a rounded whole number.
+constexpr double first_inexact_whole = 0x1p53;
 
 /// The text, less the underscores that TOML allows between the digits of a number.
 std::string without_separators(const std::string& text) {
-    if (text.find_first_not_of("0123456789_+-.eE") != std::string::npos) return text;
-    if (text.find_first_of("eE") < text.find_first_of("0123456789")) return text;
     std::string result;
     for (std::size_t i = 0; i < text.size(); ++i) {
         const bool separator =
             text[i] == '_' && i > 0 && is_digit(text[i - 1]) && is_digit(text[i + 1]);
         if (!separator) result += text[i];
     }
-    // In 2*e1_0 the underscore is part of a name.
-    return result.find_first_of("+-", 1) < result.find_first_of("eE") ? text : result;
+    const char* const begin = result.data() + (result.starts_with('+') ? 1 : 0);
+    const char* const end = result.data() + result.size();
+    double ignored = 0;
+    return std::from_chars(begin, end, ignored).ptr == end ? result : text;
+}
+
+/// As in 10.000, which in much of Europe is ten thousand.
+bool has_thousands_point(std::string_view text) {
+    const std::size_t point = text.find_first_not_of("0123456789");
+    return point >= 1 && point <= 3 && text.size() == point + 4 && text[point] == '.' &&
+           text.find_last_not_of("0123456789") == point;
 }
 
 /// In extended precision, so that 5*10^-3 rounds as 5e-3 does.
@@ -67,8 +74,8 @@ Fields::Fields(const Entry& table, std::string what, const std::vector<std::stri
     for (const Entry& item : table.items) {
         const std::string key = lower_case(item.key);
         if (std::find(keys.begin(), keys.end(), key) == keys.end()) {
-            item.key_place.fail(fmt::format("unknown key '{}' in {}{}", item.key, what_,
-                                            suggest_or_list(key, keys)));
+            item.key_place.fail(
+                fmt::format("unknown key '{}' in {}{}", item.key, what_, suggest_key(key, keys)));
         }
         if (find(key) != &item) item.key_place.fail(fmt::format("'{}' is given twice", key));
     }
@@ -150,7 +157,7 @@ double number_of(const Entry& entry) {
     const auto precise = constant_value(entry, tree);
     // 1-5 may be a range, 2020-01-01 a date, and [1 -2] two numbers.
     if ((tree.op == Op::add || tree.op == Op::subtract) && !entry.is_quoted() &&
-        entry.place.source->is_file) {
+        entry.place.source->is_file()) {
         entry.inside(tree.offset).fail("expected one number; if this is a sum, put it in quotes");
     }
     const auto value = static_cast<double>(precise);
@@ -163,18 +170,22 @@ double number_of(const Entry& entry) {
 std::uint64_t whole_of(const Entry& entry, std::uint64_t least, std::uint64_t most,
                        std::string_view what) {
     const std::string text = without_separators(text_of(entry));
+    if (has_thousands_point(text)) {
+        entry.place.fail(
+            fmt::format("'{}' is a whole number; write it without a point", entry.key));
+    }
     const bool hexadecimal = text.starts_with("0x");
     const char* const end = text.data() + text.size();
     std::uint64_t whole = 0;
-    const auto read =
-        std::from_chars(text.data() + (hexadecimal ? 2 : 0), end, whole, hexadecimal ? 16 : 10);
+    const std::size_t prefix = hexadecimal ? 2 : text.starts_with('+') ? 1 : 0;
+    const auto read = std::from_chars(text.data() + prefix, end, whole, hexadecimal ? 16 : 10);
     bool negative = false;
     if (read.ec != std::errc() || read.ptr != end) {
         const double value = number_of(entry);
         if (value != std::floor(value)) {
             entry.place.fail(fmt::format("'{}' must be a whole number", entry.key));
         }
-        if (value > largest_exact_whole) {
+        if (value >= first_inexact_whole) {
             entry.place.fail(fmt::format("{} is too large: the limit on {} is {}{}", entry.text,
                                          what, most, most >> 53 ? ", written in digits" : ""));
         }
@@ -225,7 +236,7 @@ std::size_t parameter_of(const Entry& entry, const Model& model) {
     names.reserve(model.parameters.size());
     for (const Parameter& parameter : model.parameters) names.push_back(parameter.name);
     entry.key_place.fail(fmt::format("unknown parameter '{}' of {}{}", entry.key, model.name,
-                                     suggest_or_list(entry.key, names)));
+                                     suggest_key(entry.key, names)));
 }
 
 double value_for(const Entry& entry, const Parameter& parameter) {

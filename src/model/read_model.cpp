@@ -8,6 +8,7 @@
 #include "expr/unicode.hpp"
 #include "model/draft.hpp"
 #include "model/fields.hpp"
+#include "model/keys.hpp"
 #include "model/limits.hpp"
 #include "model/point_check.hpp"
 #include "model/read.hpp"
@@ -192,8 +193,7 @@ private:
     }
 
     Claim claim(const Entry& entry) {
-        const Fields fields(entry, "the claim " + entry.key,
-                            {"id", "source", "given", "if", "iff", "then", "at"});
+        const Fields fields(entry, "the claim " + entry.key, claim_keys);
         const auto condition = [&](const Entry& text) {
             return scope_.formula(text, Scope::Role::condition);
         };
@@ -226,7 +226,7 @@ private:
 /// "A=4" as an entry.
 Entry assignment_entry(const std::string& assignment) {
     const auto source = std::make_shared<const Source>(
-        Source{"command line", decode(assignment, "command line")->text, false});
+        Source{"command line", decode(assignment, "command line")->text, {}});
     const std::string& text = source->text;
     const std::size_t equals = text.find('=');
     if (equals == std::string::npos) Place{source, 0}.fail("expected NAME=VALUE, such as A=4");
@@ -237,9 +237,13 @@ Entry assignment_entry(const std::string& assignment) {
     entry.key_place = {source, 0};
     entry.place = {source, equals + 1};
     entry.text = text.substr(equals + 1);
-    if (entry.is_quoted()) {
-        // Quotes that the shell left, as it does curly ones.
-        entry.text = parse_document(decode("value=" + entry.text, "command line")).items[0].text;
+    // The shell leaves curly quotes in place.
+    const Character first = character_at(entry.text, 0);
+    for (const std::string_view quote : {"\"", "'", "”", "’"}) {
+        if (!entry.is_quoted() || entry.text.size() < first.size + quote.size()) continue;
+        if (!entry.text.ends_with(quote)) continue;
+        entry.text = entry.text.substr(first.size, entry.text.size() - first.size - quote.size());
+        break;
     }
     return entry;
 }

@@ -6,6 +6,7 @@
 
 #include "model/draft.hpp"
 #include "model/fields.hpp"
+#include "model/keys.hpp"
 #include "model/limits.hpp"
 #include "model/point_check.hpp"
 #include "model/read.hpp"
@@ -180,8 +181,7 @@ template <class Locate>
 Survey read_survey(const std::shared_ptr<const Source>& source, const Locate& locate) {
     const Entry document = parse_document(source);
     refuse_model_as_survey(document);
-    const Fields fields(document, "a survey file",
-                        {"model", "starts", "seed", "samples", "fixed", "axes", "numerics"});
+    const Fields fields(document, "a survey file", survey_keys);
     Survey survey;
     survey.text = source->text;
     survey.model = read_model(locate(fields.require("model")));

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "expr/syntax.hpp"
 #include "expr/unicode.hpp"
 #include "model/limits.hpp"
 
@@ -23,6 +24,7 @@ public:
         if (!open_.empty()) {
             fail(open_.back().offset, fmt::format("this '{}' is never closed", open_.back().sign));
         }
+        check_key('\n');
         emit('\n', offset_);
         return std::move(out_);
     }
@@ -33,6 +35,8 @@ private:
         std::size_t offset;
         std::optional<std::size_t> tight_comma{};  ///< as in 0,5
         bool spaced_comma = false;
+        bool after_tight = false;  ///< the last comma was tight
+        bool tight_twice = false;  ///< as in 1,2,3, where they cannot be decimal commas
     };
 
     char32_t raw() const { return character_at(text_, offset_).code; }
@@ -58,15 +62,18 @@ private:
         if (code == '#') {
             offset_ = std::min(text_.find('\n', offset_), text_.size());
         } else if (code == '"' || code == '\'') {
+            heading_ = 0;
             quoted();
         } else if (is_among(code, in_key_ ? U" \n=.,[]{}" : U" \n,[]{}")) {
             punctuation(code);
         } else {
+            heading_ = 0;
             bare();
         }
     }
 
     void punctuation(char32_t code) {
+        if (in_key_) check_key(code);
         if (code == '\n' && open_.empty()) in_key_ = true;
         if (code == '=') in_key_ = false;
         if (code == '.') ++dots_;
@@ -84,24 +91,34 @@ private:
         pass(code);
     }
 
+    /// toml++ assumes, without checking, that a name follows the '[' of a table's heading.
+    void check_key(char32_t code) {
+        if (code == ' ') return;
+        const bool second = code == '[' && heading_ == 1 && out_.text.back() == '[';
+        if (heading_ > 0 && !second) fail(offset_, "expected the name of a table");
+        if (code == '[') ++heading_;
+    }
+
     void comma() {
         if (open_.empty()) return;
         in_key_ = inside('{');
         const std::string_view after = text_.substr(offset_ + 1);
         const std::size_t digits = std::min(after.find_first_not_of("0123456789"), after.size());
-        if (whole_end_ != offset_ || digits == 0 || after.substr(digits, 1) == ".") {
-            open_.back().spaced_comma |= after.starts_with(' ') || after.starts_with('\n');
-        } else if (in_key_ || (digits > 1 && after.front() == '0')) {
-            fail(offset_,
-                 "this looks like a decimal comma; write a point, and no commas in numbers");
-        } else if (!open_.back().tight_comma) {
-            open_.back().tight_comma = offset_;
+        const bool tight = whole_end_ == offset_ && digits > 0 && after.substr(digits, 1) != ".";
+        if (tight && (in_key_ || (digits > 1 && after.front() == '0'))) {
+            fail(offset_, std::string(decimal_comma));
         }
+        Bracket& list = open_.back();
+        if (tight && !list.tight_comma) list.tight_comma = offset_;
+        list.spaced_comma |= after.starts_with(' ') || after.starts_with('\n');
+        list.tight_twice |= tight && list.after_tight;
+        list.after_tight = tight;
     }
 
     void close() {
         // [1,2,3] is three numbers, but [0,5, 1,5] may be two.
-        if (const Bracket& list = open_.back(); list.tight_comma && list.spaced_comma) {
+        if (const Bracket& list = open_.back();
+            list.tight_comma && list.spaced_comma && !list.tight_twice) {
             fail(*list.tight_comma,
                  "this may be a decimal comma; write a point, or a space after the comma");
         }
@@ -148,8 +165,9 @@ private:
         std::optional<std::size_t> curly;
         for (advance(); offset_ < text_.size() && raw() != '\n' && raw() != quote; advance()) {
             if (peek() == quote) curly = offset_;
-            if (curly && !straight && quote == '"') break;
-            if (curly && !straight && !is_letter(character_at(text_, offset_ + 3).code)) break;
+            // A curly apostrophe inside a word closes nothing.
+            const bool in_word = quote == '\'' && is_letter(character_at(text_, offset_ + 3).code);
+            if (curly == offset_ && !straight && !in_word) break;
             if (straight && quote == '"' && raw() == '\\') advance();
         }
         const bool closed = raw() == quote;
@@ -179,6 +197,7 @@ private:
     std::string_view text_;
     std::size_t offset_ = 0;
     bool in_key_ = true;
+    int heading_ = 0;                       ///< brackets of a heading that has no name yet
     std::size_t dots_ = 0;                  ///< in the current key
     std::optional<std::size_t> whole_end_;  ///< of the last bare whole number
     std::vector<Bracket> open_;

@@ -152,7 +152,7 @@ std::size_t Scope::variable(const Entry& entry) const {
     const auto found = symbols_.find(entry.key);
     if (found == symbols_.end() || found->second.kind != Symbol::Kind::variable) {
         entry.key_place.fail(fmt::format("'{}' is not a variable: it has no equation{}", entry.key,
-                                         suggest_or_list(entry.key, variable_names())));
+                                         suggest_key(entry.key, variable_names())));
     }
     return found->second.index;
 }

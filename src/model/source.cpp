@@ -90,9 +90,10 @@ void check_file_size(std::string_view bytes, const std::string& label) {
 }  // namespace
 
 std::string Place::where() const {
-    if (!source->is_file) return source->label;
-    const std::string_view before = std::string_view(source->text).substr(0, offset);
-    return fmt::format("{}:{}", source->label, 1 + std::count(before.begin(), before.end(), '\n'));
+    if (!source->is_file()) return source->label;
+    const auto& lines = source->lines;
+    return fmt::format("{}:{}", source->label,
+                       std::upper_bound(lines.begin(), lines.end(), offset) - lines.begin());
 }
 
 void Place::fail(const std::string& cause) const {
@@ -139,7 +140,11 @@ std::shared_ptr<const Source> decode(std::string_view bytes, const std::string& 
     }
     // An atlas holds the decoded text, which must be readable in its turn.
     check_file_size(text, label);
-    return std::make_shared<const Source>(Source{label, std::move(text)});
+    std::vector<std::size_t> lines{0};
+    for (std::size_t i = 0; i < text.size(); ++i) {
+        if (text[i] == '\n') lines.push_back(i + 1);
+    }
+    return std::make_shared<const Source>(Source{label, std::move(text), std::move(lines)});
 }
 
 }  // namespace omegamap

@@ -6,13 +6,17 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace omegamap {
 
 struct Source {
-    std::string label;    ///< the file's name
-    std::string text;     ///< UTF-8 with "\n" line ends
-    bool is_file = true;  ///< if not, as for an argument, messages give no line number
+    std::string label;  ///< the file's name
+    std::string text;   ///< UTF-8 with "\n" line ends
+    /// The offset of each line. An argument of a command has none, and messages give no number.
+    std::vector<std::size_t> lines;
+
+    bool is_file() const { return !lines.empty(); }
 };
 
 struct Place {

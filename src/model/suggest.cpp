@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "expr/unicode.hpp"
+#include "model/keys.hpp"
 #include "model/limits.hpp"
 
 namespace omegamap {
@@ -83,6 +84,18 @@ std::string suggest_or_list(std::string_view word, const std::vector<std::string
         result += (i == 0 ? "; the choices are " : ", ") + known[i];
     }
     return known.size() > most_listed ? result + ", ..." : result;
+}
+
+std::string suggest_key(std::string_view key, const std::vector<std::string>& known) {
+    const auto has = [](const std::vector<std::string>& keys, std::string_view word) {
+        return std::find(keys.begin(), keys.end(), word) != keys.end();
+    };
+    const std::string word = lower_case(key);
+    const bool at_top = known == model_keys || known == survey_keys;
+    if (!at_top && (has(model_keys, word) || has(survey_keys, word))) {
+        return "; '" + word + "' belongs at the top of the file, before any [table]";
+    }
+    return suggest_or_list(key, known);
 }
 
 std::string suggest_product(std::string_view word, const std::vector<std::string>& known) {

@@ -1,0 +1,96 @@
+// What the tests of model and survey files share.
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <functional>
+#include <string>
+
+#include "model/read.hpp"
+#include "omegamap/error.hpp"
+
+namespace omegamap {
+
+inline const std::string predator_model = R"toml(title = "Predator and prey"
+[parameters]
+r = { default = 0.5, range = [0.01, 10], min = 0, max = 20, about = "growth" }
+K = 4
+d = 1e-3
+[definitions]
+eaten = "x*y/W"
+W = "1 + x^2"
+[equations]
+y = "eaten - d*y"
+x = "r*x*(1 - x/K) - eaten"
+[starts]
+x = [1e-3, "2*K"]
+y = { from = 0, to = 2, scale = "linear" }
+[[claims]]
+id = "lemma-1"
+if = "star(x) > K/2"
+then = "always(equilibrium)"
+)toml";
+
+/// `text` with the first `old` exchanged.
+inline std::string with(std::string text, const std::string& old, const std::string& fresh) {
+    return text.replace(text.find(old), old.size(), fresh);
+}
+
+inline std::string message_of(const std::function<void()>& action) {
+    try {
+        action();
+    } catch (const InputError& error) {
+        return error.what();
+    }
+    return "accepted";
+}
+
+inline testing::AssertionResult mentions(const std::string& message, const std::string& part) {
+    if (message.find(part) != std::string::npos) return testing::AssertionSuccess();
+    return testing::AssertionFailure() << "expected \"" << part << "\" in:\n" << message;
+}
+
+/// One change to a good file, and the line, the text at the caret and the cause that it must give.
+struct Fault {
+    std::string old, fresh;
+    int line;
+    std::string at_caret, cause;
+};
+
+inline void expect_message(const std::string& message, const std::string& file,
+                           const Fault& fault) {
+    SCOPED_TRACE(fault.fresh);
+    EXPECT_TRUE(message.starts_with(file + ":" + std::to_string(fault.line) + ": ")) << message;
+    EXPECT_TRUE(mentions(message.substr(0, message.find('\n')), fault.cause));
+    ASSERT_TRUE(message.ends_with('^')) << message;
+    const std::size_t column = message.size() - message.rfind('\n') - 2;
+    EXPECT_EQ(message.substr(message.find('\n') + 1 + column, fault.at_caret.size()),
+              fault.at_caret)
+        << message;
+}
+
+class ScratchFolder {
+public:
+    ScratchFolder() {
+        std::string name = testing::TempDir() + "omegamap-XXXXXX";
+        path = mkdtemp(name.data());
+    }
+    ScratchFolder(const ScratchFolder&) = delete;
+    ~ScratchFolder() {
+        std::error_code ignored;
+        std::filesystem::remove_all(path, ignored);
+    }
+
+    std::string write(const std::string& name, const std::string& text) const {
+        std::filesystem::create_directories((path / name).parent_path());
+        std::ofstream(path / name, std::ios::binary) << text;
+        return path / name;
+    }
+
+    std::filesystem::path path;
+};
+
+}  // namespace omegamap
