@@ -1,0 +1,39 @@
+// Small rational systems: solve for one variable after another where it appears linearly, until
+// one polynomial in one variable is left.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "claims/interval.hpp"
+#include "claims/polynomial.hpp"
+#include "model/model.hpp"
+
+namespace omegamap {
+
+/// One order of elimination. In its polynomials, a coefficient is the number of a tape's output.
+struct Elimination {
+    /// slope * variable + rest = 0
+    struct Step {
+        std::size_t variable = 0;
+        Polynomial slope;
+        Polynomial rest;
+    };
+
+    std::vector<bool> is_signed;
+    std::vector<Step> steps;
+    std::size_t last_variable = 0;
+    Polynomial last;
+    Tape coefficients;
+
+    /// All roots of the equations' numerators with positive populations, or nothing if this order
+    /// cannot tell at these parameters.
+    std::optional<std::vector<Box>> solve(std::span<const double> parameters) const;
+};
+
+/// At most one order for each choice of the last variable. When a root leaves the orthant through
+/// x = 0, the order that ends in x sees that as a coefficient which is exactly 0.
+std::vector<Elimination> eliminations_of(const Model& model);
+
+}  // namespace omegamap

@@ -1,0 +1,139 @@
+#include "claims/examiner.hpp"
+
+namespace omegamap {
+namespace {
+
+/// Overlapping values are called equal only if known to this share of their magnitude.
+constexpr double loosest_agreement = 1e-4;
+/// Trajectories are computed from doubles, so they cannot tell a point this near a threshold,
+/// relatively, from one on its other side.
+constexpr double trajectory_resolution = 1e-12;
+
+Finding negated(const Finding& a) {
+    return {opposite(a.truth), {-a.margin.relative, -a.margin.absolute}};
+}
+
+/// A margin that has the sign of the truth, whatever hinted at it.
+Finding consistent(Finding a) {
+    if (a.truth == Truth::unknown) return a;
+    const double sign = a.truth == Truth::yes ? 1 : -1;
+    for (double* margin : {&a.margin.relative, &a.margin.absolute}) {
+        if (!(*margin * sign >= 0)) *margin = sign * unlimited;
+    }
+    return a;
+}
+
+/// The least margin while all parts hold; else the sum of the shortfalls, so that each counts.
+double joint_margin(double a, double b) {
+    if (!(a < 0 && b < 0)) return std::fmin(a, b);
+    return (std::isinf(a) ? -1 : a) + (std::isinf(b) ? -1 : b);
+}
+
+/// A value that is bounded on one side only is taken to be at that bound.
+double best_guess(const Interval& a) {
+    return a.finite() ? a.mid() : std::isfinite(a.lo) ? a.lo : std::isfinite(a.hi) ? a.hi : no_number;
+}
+
+Verdict verdict_of(Truth hypothesis, Truth conclusion, bool both_ways) {
+    if (hypothesis == Truth::unknown || conclusion == Truth::unknown) return Verdict::unknown;
+    if (hypothesis == Truth::yes || both_ways) {
+        return hypothesis == conclusion ? Verdict::agrees : Verdict::violated;
+    }
+    return conclusion == Truth::yes ? Verdict::slack : Verdict::outside;
+}
+
+bool too_close_for_trajectories(const Finding& a) {
+    return a.margin.relative != 0 && std::abs(a.margin.relative) < trajectory_resolution;
+}
+
+}  // namespace
+
+Examiner::Examiner(const Model& examined)
+    : model(examined), program(compile_claims(examined)), terms(examined, program) {}
+
+Finding Examiner::comparison(const Condition& condition) {
+    const std::vector<Quantity> sides = terms.outputs(condition.index);
+    const Interval& left = sides[0].value;
+    const Interval& right = sides[1].value;
+    Interval difference = sides[2].value;
+    Truth truth = compare(condition.op, left, right);
+    if (truth == Truth::unknown && !condition.needs.computed) {
+        const Interval exact = terms.exact(condition.index)[2];
+        if (exact.defined()) difference = exact;
+        truth = compare(condition.op, exact, Interval());
+    }
+    const double magnitude = sides[0].magnitude + sides[1].magnitude;
+    if (truth == Truth::unknown && condition.op == Op::equal && condition.needs.computed &&
+        terms.evidence() != Evidence::certified) {
+        truth = decide(difference.finite() && difference.width() <= loosest_agreement * magnitude, false);
+    }
+    const bool counts = condition.needs.terms && !condition.needs.computed;
+    if (counts || (condition.op == Op::equal && truth == Truth::yes)) return consistent({truth});
+    const double excess = best_guess(difference);
+    const double gap = condition.op == Op::equal ? -std::abs(excess) : -excess;
+    return consistent({truth, {gap == 0 ? 0 : gap / magnitude, gap}});
+}
+
+Finding Examiner::junction(const Condition& condition) {
+    // "a or b" is "not (not a and not b)".
+    const bool any = condition.kind == Condition::Kind::any;
+    Finding result{Truth::yes};
+    for (const std::size_t index : condition.parts) {
+        const Finding part = any ? negated(finding(index)) : finding(index);
+        result = {both(result.truth, part.truth),
+                  {joint_margin(result.margin.relative, part.margin.relative),
+                   joint_margin(result.margin.absolute, part.margin.absolute)}};
+    }
+    return consistent(any ? negated(result) : result);
+}
+
+Finding Examiner::finding(std::size_t condition) {
+    const Condition& entry = program.conditions[condition];
+    switch (entry.kind) {
+        case Condition::Kind::comparison: return comparison(entry);
+        case Condition::Kind::negation: return negated(finding(entry.parts.front()));
+        case Condition::Kind::term: {
+            const Quantity term = terms.term(entry.index);
+            return consistent({decide(term.value.lo == 1, term.value.hi == 0), term.margin});
+        }
+        default: return junction(entry);
+    }
+}
+
+Assessment Examiner::assess(std::size_t claim) {
+    const CompiledClaim& compiled = program.claims[claim];
+    Assessment result;
+    result.verdict = Verdict::outside;
+    result.given = consistent({Truth::no});
+    for (const Setting& setting : model.claims[claim].at) {
+        if (terms.parameters()[setting.parameter] != setting.value) return result;
+    }
+    result.given = finding(compiled.given);
+    if (result.given.truth == Truth::no) return result;
+    result.hypothesis = finding(compiled.hypothesis);
+    result.conclusion = finding(compiled.conclusion);
+    result.verdict = verdict_of(result.hypothesis.truth, result.conclusion.truth,
+                                model.claims[claim].both_ways);
+    const bool fragile = result.verdict == Verdict::violated && compiled.needs.portrait &&
+                         terms.portrait() &&
+                         (too_close_for_trajectories(result.given) ||
+                          too_close_for_trajectories(result.hypothesis));
+    if (fragile || (result.given.truth == Truth::unknown && result.verdict != Verdict::outside)) {
+        result.verdict = Verdict::unknown;
+    }
+    return result;
+}
+
+std::optional<Evidence> Examiner::refutation(std::size_t claim, const Portrait* portrait) {
+    const auto violated = [&](Evidence evidence) {
+        terms.rest_on(portrait, evidence);
+        return assess(claim).verdict == Verdict::violated;
+    };
+    if (!violated(Evidence::sampled)) return {};
+    if (violated(Evidence::certified)) return Evidence::certified;
+    if (violated(Evidence::confirmed)) return Evidence::confirmed;
+    terms.rest_on(portrait, Evidence::sampled);
+    return Evidence::sampled;
+}
+
+}  // namespace omegamap

@@ -1,0 +1,240 @@
+#include "claims/program.hpp"
+
+#include <algorithm>
+#include <array>
+#include <map>
+
+#include "expr/print.hpp"
+#include "model/symbols.hpp"
+#include "model/vocabulary.hpp"
+#include "omegamap/error.hpp"
+
+namespace omegamap {
+namespace {
+
+constexpr std::array<std::string_view, 14> term_names{
+    "equilibria", "stable",     "star",   "stable_at", "alone", "mean",   "sigma1",
+    "permanent",  "attractors", "always", "sometimes", "dies",  "limsup", "liminf"};
+
+std::size_t terms_in(const Tree& tree) {
+    std::size_t count = term_form(tree.text, tree.op == Op::call) ? 1 : 0;
+    for (const Tree& argument : tree.arguments) count += terms_in(argument);
+    return count;
+}
+
+/// At least as many as there are distinct terms.
+std::size_t terms_in(const Model& model) {
+    std::size_t count = 0;
+    for (const Definition& entry : model.definitions) count += terms_in(entry.formula.tree);
+    for (const Claim& claim : model.claims) {
+        count += terms_in(claim.conclusion.tree);
+        if (claim.given) count += terms_in(claim.given->tree);
+        if (claim.hypothesis) count += terms_in(claim.hypothesis->tree);
+    }
+    return count;
+}
+
+Outcome outcome_called(std::string_view text) {
+    auto outcome = Outcome::extinction;
+    while (outcome != Outcome::undecided && name(outcome) != text) {
+        outcome = static_cast<Outcome>(static_cast<int>(outcome) + 1);
+    }
+    return outcome;
+}
+
+class ClaimCompiler {
+public:
+    explicit ClaimCompiler(const Model& model)
+        : model_(model), room_(terms_in(model)), symbols_(model, room_) {}
+
+    Program run() {
+        const Node period = model_.period ? number(model_.period->tree) : symbols_.graph.constant(0);
+        program_.period = expression({period});
+        for (const Claim& claim : model_.claims) {
+            CompiledClaim compiled;
+            compiled.given = condition(claim.given);
+            compiled.hypothesis = condition(claim.hypothesis);
+            compiled.conclusion = condition(claim.conclusion);
+            for (const auto part : {compiled.given, compiled.hypothesis, compiled.conclusion}) {
+                compiled.needs.include(program_.conditions[part].needs);
+            }
+            program_.claims.push_back(compiled);
+        }
+        return std::move(program_);
+    }
+
+private:
+    Node number(const Tree& tree) {
+        return symbols_.lower(tree, [this](const Tree& leaf) { return symbols_.extra(term(leaf)); });
+    }
+
+    std::size_t expression(const std::vector<Node>& outputs) {
+        Expression result;
+        result.tape = symbols_.compile(outputs);
+        const std::size_t time = model_.variables.size();
+        for (const Node node : symbols_.graph.parts(outputs)) {
+            const auto [op, input, unused] = symbols_.graph[node];
+            if (op != Op::name) continue;
+            result.reads_state = result.reads_state || input < time;
+            result.reads_time = result.reads_time || input == time;
+            if (input > time + room_) {
+                result.parameters.push_back(input - time - room_ - 1);
+            } else if (input > time) {
+                read_term(result, input - time - 1);
+            }
+        }
+        std::sort(result.parameters.begin(), result.parameters.end());
+        result.parameters.erase(std::unique(result.parameters.begin(), result.parameters.end()),
+                                result.parameters.end());
+        program_.expressions.push_back(std::move(result));
+        return program_.expressions.size() - 1;
+    }
+
+    void read_term(Expression& reader, std::size_t index) const {
+        const Term& read = program_.terms[index];
+        const std::vector<std::size_t>& inner = program_.expressions[read.arguments].parameters;
+        reader.terms.push_back(index);
+        reader.parameters.insert(reader.parameters.end(), inner.begin(), inner.end());
+        reader.needs.include(read.needs);
+        if (read.kind == TermKind::alone && model_.period) reader.reads_time = true;
+    }
+
+    std::size_t term(const Tree& tree) {
+        const std::string text = print_expression(tree);
+        if (const auto known = terms_.find(text); known != terms_.end()) return known->second;
+        const TermForm* const form = term_form(tree.text, tree.op == Op::call);
+        if (!form) throw InputError(where_ + ": '" + tree.text + "' has no meaning in a claim");
+        Term result;
+        result.text = text;
+        result.kind = static_cast<TermKind>(
+            std::find(term_names.begin(), term_names.end(), tree.text) - term_names.begin());
+        if (result.kind == TermKind::sigma1 && !model_.space) {
+            throw InputError(where_ + ": sigma1 needs a model with a [space] table");
+        }
+        std::vector<Node> arguments;
+        for (const Tree& argument : tree.arguments) {
+            if (form->arguments == TermArguments::outcome) {
+                result.outcome = outcome_called(argument.text);
+            } else {
+                arguments.push_back(number(argument));
+            }
+        }
+        if (form->arguments == TermArguments::variable ||
+            form->arguments == TermArguments::variable_and_expression) {
+            result.variable = symbols_.graph[arguments.front()].a;
+            arguments.erase(arguments.begin());
+        }
+        result.arguments = expression(arguments);
+        result.needs = needs_of(result, *form);
+        program_.terms.push_back(std::move(result));
+        return terms_[text] = program_.terms.size() - 1;
+    }
+
+    Needs needs_of(const Term& term, const TermForm& form) const {
+        const Expression& arguments = program_.expressions[term.arguments];
+        const bool is_mean = term.kind == TermKind::mean;
+        const bool counts = term.kind == TermKind::equilibria || term.kind == TermKind::attractors;
+        Needs needs{.portrait = term.kind >= TermKind::permanent || (is_mean && arguments.reads_state),
+                    .quadrature = (is_mean && arguments.reads_time) ||
+                                  (term.kind == TermKind::alone && model_.period),
+                    .computed = !counts && !form.is_condition,
+                    .terms = true};
+        needs.include(arguments.needs);
+        return needs;
+    }
+
+    std::size_t condition(const std::optional<Formula>& formula) {
+        if (!formula) return add({});
+        where_ = formula->where;
+        return condition(formula->tree);
+    }
+
+    std::size_t condition(const Tree& tree) {
+        Condition result;
+        if (tree.op == Op::name) {
+            for (const Definition& definition : model_.definitions) {
+                if (definition.name == tree.text) return condition(definition.formula.tree);
+            }
+        }
+        if (tree.op == Op::name || tree.op == Op::call) {
+            result.kind = Condition::Kind::term;
+            result.index = term(tree);
+            result.needs = program_.terms[result.index].needs;
+            result.text = print_expression(tree);
+            return add(std::move(result));
+        }
+        if (tree.op < Op::logical_and) return comparison(tree);
+        result.kind = tree.op == Op::logical_and  ? Condition::Kind::all
+                      : tree.op == Op::logical_or ? Condition::Kind::any
+                                                  : Condition::Kind::negation;
+        for (const Tree& argument : tree.arguments) {
+            const std::size_t part = condition(argument);
+            const Condition& inner = program_.conditions[part];
+            if (inner.kind == result.kind && result.kind != Condition::Kind::negation) {
+                result.parts.insert(result.parts.end(), inner.parts.begin(), inner.parts.end());
+            } else {
+                result.parts.push_back(part);
+            }
+        }
+        return add(std::move(result));
+    }
+
+    std::size_t comparison(Tree tree) {
+        Condition result;
+        if (tree.op == Op::not_equal) {
+            tree.op = Op::equal;
+            result.kind = Condition::Kind::negation;
+            result.parts = {comparison(std::move(tree))};
+            return add(std::move(result));
+        }
+        Node left = number(tree.arguments.at(0));
+        Node right = number(tree.arguments.at(1));
+        result.kind = Condition::Kind::comparison;
+        result.op = tree.op;
+        result.text = print_expression(tree);
+        if (tree.op == Op::greater || tree.op == Op::greater_equal) {
+            result.op = tree.op == Op::greater ? Op::less : Op::less_equal;
+            result.reversed = true;
+            std::swap(left, right);
+        }
+        result.index = expression({left, right, symbols_.graph.subtract(left, right)});
+        result.needs = program_.expressions[result.index].needs;
+        return add(std::move(result));
+    }
+
+    std::size_t add(Condition entry) {
+        for (const auto part : entry.parts) entry.needs.include(program_.conditions[part].needs);
+        program_.conditions.push_back(std::move(entry));
+        return program_.conditions.size() - 1;
+    }
+
+    const Model& model_;
+    std::size_t room_;
+    Symbols symbols_;
+    Program program_;
+    std::map<std::string, std::size_t> terms_;
+    std::string where_;
+};
+
+}  // namespace
+
+void Needs::include(const Needs& other) {
+    portrait = portrait || other.portrait;
+    quadrature = quadrature || other.quadrature;
+    computed = computed || other.computed;
+    terms = terms || other.terms;
+}
+
+std::vector<std::size_t> Program::leaves(std::size_t condition) const {
+    if (conditions[condition].kind >= Condition::Kind::comparison) return {condition};
+    std::vector<std::size_t> found;
+    for (const std::size_t part : conditions[condition].parts) {
+        const std::vector<std::size_t> inner = leaves(part);
+        found.insert(found.end(), inner.begin(), inner.end());
+    }
+    return found;
+}
+
+Program compile_claims(const Model& model) { return ClaimCompiler(model).run(); }
+
+}  // namespace omegamap

@@ -1,0 +1,98 @@
+// A model's claims, compiled: logic over comparisons, whose sides are tapes that read terms.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "expr/tape.hpp"
+#include "model/model.hpp"
+#include "omegamap/outcome.hpp"
+
+namespace omegamap {
+
+/// What the value of something rests on, through all the terms inside it.
+struct Needs {
+    bool portrait = false;
+    bool quadrature = false;  ///< an integral over the period, whose error is only estimated
+    bool computed = false;    ///< a term whose value is not a whole number
+    bool terms = false;
+
+    void include(const Needs& other);
+};
+
+/// The inputs of the tape are the variables, t, the terms and the parameters.
+struct Expression {
+    Tape tape;
+    std::vector<std::size_t> terms;       ///< those that it reads
+    std::vector<std::size_t> parameters;  ///< those that it reads, also through terms' arguments
+    bool reads_state = false;
+    bool reads_time = false;  ///< also through a periodic alone(x)
+    Needs needs;
+};
+
+/// In the order of `term_names` in program.cpp.
+enum class TermKind {
+    equilibria,
+    stable,
+    star,
+    stable_at,
+    alone,
+    mean,
+    sigma1,
+    // The rest are read from a portrait.
+    permanent,
+    attractors,
+    always,
+    sometimes,
+    dies,
+    limsup,
+    liminf,
+};
+
+struct Term {
+    TermKind kind = TermKind::equilibria;
+    std::optional<Outcome> outcome;
+    std::size_t variable = 0;
+    std::size_t arguments = 0;  ///< an expression, with one output for each
+    Needs needs;
+    std::string text;
+};
+
+struct Condition {
+    enum class Kind { all, any, negation, comparison, term };
+
+    Kind kind = Kind::all;
+    std::vector<std::size_t> parts;  ///< conditions
+    Op op = Op::less;                ///< less, less_equal or equal
+    bool reversed = false;           ///< written with > or >=, the other way round
+    /// A term, or an expression whose outputs are the two sides and their difference.
+    std::size_t index = 0;
+    Needs needs;
+    std::string text;  ///< of a comparison or a term
+};
+
+/// A part that the claim leaves out is the conjunction of nothing.
+struct CompiledClaim {
+    std::size_t given = 0;
+    std::size_t hypothesis = 0;
+    std::size_t conclusion = 0;
+    Needs needs;
+};
+
+/// Its parts refer to one another by index.
+struct Program {
+    std::vector<Expression> expressions;
+    std::vector<Term> terms;
+    std::vector<Condition> conditions;
+    std::vector<CompiledClaim> claims;
+    std::size_t period = 0;  ///< an expression, which is 0 if the model has no period
+
+    /// The comparisons and terms that a condition is made of.
+    std::vector<std::size_t> leaves(std::size_t condition) const;
+};
+
+/// Throws InputError if a claim makes no sense.
+Program compile_claims(const Model& model);
+
+}  // namespace omegamap

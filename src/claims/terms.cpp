@@ -1,0 +1,276 @@
+#include "claims/terms.hpp"
+
+#include <array>
+
+#include "claims/exact.hpp"
+#include "claims/observable.hpp"
+
+namespace omegamap {
+namespace {
+
+Quantity plain_quantity(const Interval& value) {
+    return {value, value.finite() ? value.size() : std::min(std::abs(value.lo), std::abs(value.hi))};
+}
+
+/// Relative: the damping ratio of the least damped pair of eigenvalues, which goes on above 1
+/// when they are real. Absolute: the slowest decay against the fastest rate.
+Margin stability_margin(const Spectrum& spectrum) {
+    const auto& values = spectrum.eigenvalues;
+    if (values.empty()) return {};
+    double fastest = 0;
+    double damping = unlimited;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        fastest = std::max(fastest, std::abs(values[i]));
+        for (std::size_t j = 0; j < i; ++j) {
+            const double size = 2 * std::sqrt(std::abs(values[i] * values[j]));
+            damping = std::min(damping, -(values[i] + values[j]).real() / size);
+        }
+    }
+    const double decay = -values.front().real();
+    if (decay <= 0 || values.size() == 1) damping = decay / std::abs(values.front());
+    return {damping, decay / fastest};
+}
+
+Quantity stability(const Spectrum& spectrum) {
+    return {as_number(spectrum.stable), 1, stability_margin(spectrum)};
+}
+
+/// Whether the starts on an attractor do what a term asks of them.
+Truth conforms(const Term& term, const Attractor& attractor) {
+    const Outcome outcome = attractor.outcome;
+    if (term.kind == TermKind::permanent) {
+        return truth_of(outcome != Outcome::extinction && outcome != Outcome::unbounded);
+    }
+    if (term.kind != TermKind::dies) return truth_of(!term.outcome || outcome == term.outcome);
+    if (outcome == Outcome::unbounded) return Truth::unknown;
+    return truth_of(outcome == Outcome::extinction && (attractor.survivors >> term.variable & 1) == 0);
+}
+
+}  // namespace
+
+std::string_view name(Evidence evidence) {
+    constexpr std::array names{"sampled", "confirmed", "certified"};
+    return names.at(static_cast<std::size_t>(evidence));
+}
+
+Terms::Terms(const Model& model, const Program& program) : model_(&model), program_(&program) {
+    for (const Expression& entry : program.expressions) evaluators_.emplace_back(entry.tape);
+}
+
+void Terms::move_to(std::span<const double> parameters) {
+    parameters_.assign(parameters.begin(), parameters.end());
+    decimals_ = as_decimals(parameters);
+    portrait_ = nullptr;
+    evidence_ = Evidence::sampled;
+    bound_.assign(evaluators_.size(), false);
+    solved_alone_ = 0;
+    equilibria_.reset();
+    values_.assign(program_->terms.size(), std::nullopt);
+}
+
+void Terms::rest_on(const Portrait* portrait, Evidence evidence) {
+    portrait_ = evidence == Evidence::certified ? nullptr : portrait;
+    evidence_ = evidence;
+    for (std::size_t i = 0; i < values_.size(); ++i) {
+        if (program_->terms[i].needs.portrait) values_[i].reset();
+    }
+}
+
+EquilibriumFinder& Terms::finder() {
+    if (!finder_) finder_ = std::make_unique<EquilibriumFinder>(*model_);
+    return *finder_;
+}
+
+const Equilibria& Terms::equilibria() {
+    if (!equilibria_) equilibria_ = finder().find(parameters_);
+    return *equilibria_;
+}
+
+const Alone& Terms::alone(std::size_t variable) {
+    Alone& entry = alone_.try_emplace(variable, *model_, variable).first->second;
+    if ((solved_alone_ >> variable & 1) == 0) entry.solve(parameters_);
+    solved_alone_ |= std::uint64_t{1} << variable;
+    return entry;
+}
+
+Interval Terms::period() { return run(program_->period, {}, {}).output(0); }
+
+const Evaluator<Interval>& Terms::run(std::size_t expression, const Box& state,
+                                      const Interval& time) {
+    Evaluator<Interval>& evaluator = evaluators_[expression];
+    if (!bound_[expression]) evaluator.bind(decimals_);
+    bound_[expression] = true;
+    const std::size_t n = model_->variables.size();
+    for (std::size_t i = 0; i < state.size(); ++i) evaluator.input(i) = state[i];
+    evaluator.input(n) = time;
+    for (const std::size_t index : program_->expressions[expression].terms) {
+        const Term& read = program_->terms[index];
+        const bool varies = read.kind == TermKind::alone && time.is_point() &&
+                            evidence_ != Evidence::certified;
+        evaluator.input(n + 1 + index) = varies ? alone(read.variable).at(time) : term(index).value;
+    }
+    evaluator.run();
+    return evaluator;
+}
+
+std::vector<Quantity> Terms::measured(std::size_t expression, const Box& state) {
+    const Expression& entry = program_->expressions[expression];
+    const Interval time = entry.reads_time ? hull({}, period()) : Interval();
+    const Evaluator<Interval>& evaluator = run(expression, state, time);
+    const Tape& tape = entry.tape;
+    std::vector<double> sizes(tape.slots());
+    for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = std::abs(evaluator.slot(i).mid());
+    for (const std::size_t index : entry.terms) {
+        sizes[model_->variables.size() + 1 + index] = term(index).magnitude;
+    }
+    for (std::size_t k = 0; k < tape.instructions.size(); ++k) {
+        const auto [op, a, b] = tape.instructions[k];
+        double& size = sizes[tape.first_result() + k];
+        if (op == Op::add || op == Op::subtract) size = sizes[a] + sizes[b];
+        if (op == Op::negate || op == Op::abs) size = sizes[a];
+        if (op == Op::multiply) size = sizes[a] * sizes[b];
+        if (op == Op::divide) size = sizes[a] / std::abs(evaluator.slot(b).mid());
+    }
+    std::vector<Quantity> result;
+    result.reserve(tape.outputs.size());
+    for (const auto slot : tape.outputs) result.push_back({evaluator.slot(slot), sizes[slot]});
+    return result;
+}
+
+std::vector<Quantity> Terms::outputs(std::size_t expression) { return measured(expression, {}); }
+
+Box Terms::exact(std::size_t expression) {
+    const Expression& entry = program_->expressions[expression];
+    std::vector<double> inputs(entry.tape.varying, no_number);
+    for (const std::size_t index : entry.terms) {
+        const Interval value = term(index).value;
+        if (value.is_point() && as_decimal(value.lo).is_point()) {
+            inputs[model_->variables.size() + 1 + index] = value.lo;
+        }
+    }
+    inputs.insert(inputs.end(), parameters_.begin(), parameters_.end());
+    return exact_outputs(entry.tape, inputs);
+}
+
+Quantity Terms::term(std::size_t index) {
+    const Term& entry = program_->terms[index];
+    if (entry.needs.quadrature && evidence_ == Evidence::certified) return {};
+    std::optional<Quantity>& value = values_[index];
+    if (!value) value = compute(entry);
+    return *value;
+}
+
+Quantity Terms::compute(const Term& term) {
+    const Expression& arguments = program_->expressions[term.arguments];
+    switch (term.kind) {
+        case TermKind::equilibria:
+        case TermKind::stable:
+        case TermKind::star:
+        case TermKind::stable_at: return from_equilibria(term);
+        case TermKind::alone: return plain_quantity(alone(term.variable).at(whole_line));
+        case TermKind::sigma1: return {};
+        case TermKind::mean: {
+            if (arguments.reads_state) return from_attractors(term);
+            if (!arguments.reads_time) return outputs(term.arguments).front();
+            const auto at = [&](double t) { return run(term.arguments, {}, Interval(t)).output(0); };
+            const Average average = mean_over_period(at, period().mid());
+            return {average.value, average.size};
+        }
+        case TermKind::limsup:
+        case TermKind::liminf: return from_attractors(term);
+        default: return from_starts(term);
+    }
+}
+
+Quantity Terms::from_equilibria(const Term& term) {
+    if (term.kind == TermKind::stable_at) {
+        Box state;
+        for (const Quantity& side : outputs(term.arguments)) state.push_back(side.value);
+        return stability(finder().spectrum_at(parameters_, state));
+    }
+    const Equilibria& found = equilibria();
+    const auto count = static_cast<double>(found.list.size());
+    if (term.kind == TermKind::equilibria) return {{count, found.complete ? count : unlimited}, count};
+    const bool unique = found.complete && found.list.size() == 1;
+    if (term.kind == TermKind::stable) return stability(unique ? found.list[0].spectrum : Spectrum{});
+    return unique ? measured(term.arguments, found.list[0].enclosure).front() : Quantity{};
+}
+
+/// What holds of all positive starts, whichever were drawn. A stable equilibrium attracts some,
+/// and a permanent autonomous system has a positive equilibrium.
+Quantity Terms::deduced(const Term& term) {
+    const Equilibria& found = equilibria();
+    Attractor sink;
+    sink.outcome = Outcome::equilibrium;
+    const bool counts = conforms(term, sink) == Truth::yes;
+    // A portrait speaks of its own starts, which may all miss a basin.
+    const auto sinks = std::count_if(found.list.begin(), found.list.end(), [&](const auto& entry) {
+        return !portrait_ && entry.spectrum.stable == Truth::yes;
+    });
+    const bool ruled_out = counts && found.complete && found.list.empty();
+    if (term.kind == TermKind::attractors) {
+        return {{counts ? static_cast<double>(sinks) : 0, ruled_out && term.outcome ? 0 : unlimited}};
+    }
+    const bool some = term.kind == TermKind::sometimes;
+    return {as_number(decide(some && counts && sinks > 0,
+                             ruled_out || (!some && !counts && sinks > 0)))};
+}
+
+/// Whether orbits settle or keep moving mostly turns on the stability of the equilibrium.
+Margin Terms::hint(const Term& term) {
+    if (term.outcome != Outcome::equilibrium && term.outcome != Outcome::limit_cycle) return {};
+    const Equilibria& found = equilibria();
+    if (found.list.size() != 1) return {};
+    const Margin margin = stability_margin(found.list[0].spectrum);
+    return term.outcome == Outcome::equilibrium ? margin
+                                                : Margin{-margin.relative, -margin.absolute};
+}
+
+Quantity Terms::from_starts(const Term& term) {
+    if (!portrait_) return {deduced(term).value, 1, hint(term)};
+    // Short of sampled evidence, there is always one more start that might do anything.
+    const bool open = portrait_->count(Outcome::undecided) > 0 || portrait_->attractors.empty() ||
+                      evidence_ != Evidence::sampled;
+    Truth all = open ? Truth::unknown : Truth::yes;
+    double count = 0;
+    for (const Attractor& attractor : portrait_->attractors) {
+        const Truth truth = conforms(term, attractor);
+        all = both(all, truth);
+        count += truth == Truth::yes ? 1 : 0;
+    }
+    Interval value = term.kind == TermKind::attractors  ? Interval(count, open ? unlimited : count)
+                     : term.kind == TermKind::sometimes ? as_number(decide(count > 0, !open))
+                                                        : as_number(all);
+    if (Interval cut = value; !value.is_point() && narrow(cut, deduced(term).value)) value = cut;
+    return {value, 1, hint(term)};
+}
+
+Quantity Terms::from_attractors(const Term& term) {
+    if (!portrait_ || portrait_->attractors.empty()) return {};
+    const Expression& argument = program_->expressions[term.arguments];
+    Observable observable;
+    observable.at = [&](const Box& state, double time) {
+        return run(term.arguments, state, Interval(time)).output(0);
+    };
+    const std::size_t slot = argument.tape.outputs.front();
+    if (slot < model_->variables.size()) observable.variable = slot;
+    if (argument.reads_time) observable.period = period().mid();
+
+    const bool lower = term.kind == TermKind::liminf;
+    const bool average = term.kind == TermKind::mean;
+    std::optional<Interval> value;
+    for (const Attractor& attractor : portrait_->attractors) {
+        const Interval own = average ? mean_on(*model_, attractor, observable)
+                                     : limit_on(*model_, attractor, observable, lower);
+        value = !value ? own : average ? hull(*value, own) : lower ? min(*value, own) : max(*value, own);
+    }
+    Quantity result = plain_quantity(value.value_or(undefined_interval));
+    if (portrait_->count(Outcome::undecided) > 0 || evidence_ != Evidence::sampled) {
+        const bool population = observable.variable && !model_->variables[slot].is_signed;
+        if (lower || average) result.value.lo = population ? 0 : -unlimited;
+        if (!lower) result.value.hi = unlimited;
+    }
+    return result;
+}
+
+}  // namespace omegamap

@@ -1,0 +1,29 @@
+#include "claims/verdict.hpp"
+
+#include <array>
+
+#include "claims/examiner.hpp"
+
+namespace omegamap {
+
+std::string_view name(Verdict verdict) {
+    constexpr std::array names{"pending", "agrees", "violated", "slack", "outside", "unknown"};
+    return names.at(static_cast<std::size_t>(verdict));
+}
+
+struct Judge::State : Examiner {
+    using Examiner::Examiner;
+};
+
+Judge::Judge(const Model& model) : state_(std::make_unique<State>(model)) {}
+Judge::~Judge() = default;
+
+std::vector<Verdict> Judge::verdicts(std::span<const double> parameters, const Portrait& portrait) {
+    state_->terms.move_to(parameters);
+    state_->terms.rest_on(&portrait, Evidence::sampled);
+    std::vector<Verdict> result(state_->model.claims.size());
+    for (std::size_t i = 0; i < result.size(); ++i) result[i] = state_->assess(i).verdict;
+    return result;
+}
+
+}  // namespace omegamap
