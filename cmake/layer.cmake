@@ -12,6 +12,8 @@ function(omegamap_layer name)
     list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
     add_library(omegamap_${name} STATIC ${sources})
     set_target_properties(omegamap_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+    # Or position-independent code could not inline its own functions.
+    target_compile_options(omegamap_${name} PRIVATE -fno-semantic-interposition)
     target_include_directories(omegamap_${name} PUBLIC
         $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>
         $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)

@@ -1,0 +1,62 @@
+// Which rank gets how many items, and when. No clock and no MPI, so that it can be replayed.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace omegamap {
+
+/// The items, or points, `first` to `first + count - 1`.
+struct Tile {
+    std::uint64_t first = 0;
+    std::uint64_t count = 0;
+
+    std::uint64_t end() const { return first + count; }
+};
+
+/// The sizes of tile that a rank would like.
+struct Request {
+    std::uint64_t least = 1;
+    std::uint64_t most = 1;
+};
+
+/// The master's side: cuts the work into tiles that shrink toward its end.
+class Schedule {
+public:
+    /// If `fixed` is not 0, tiles have that size whatever is asked for.
+    Schedule(std::vector<Tile> work, std::size_t ranks, std::uint64_t fixed = 0);
+
+    /// Empty when nothing is left.
+    Tile next(Request request);
+    std::uint64_t left() const { return left_; }
+
+private:
+    std::vector<Tile> work_;  ///< in reverse
+    std::uint64_t ranks_;
+    std::uint64_t fixed_;
+    std::uint64_t left_ = 0;
+};
+
+/// A worker's side: asks for about a second's work, before its threads run out.
+class Appetite {
+public:
+    Appetite(std::size_t threads, std::size_t ranks, std::uint64_t largest);
+
+    /// Whether to ask, given the items that are waiting for a thread and those that have one.
+    bool is_hungry(std::uint64_t waiting, std::uint64_t running) const;
+    /// `items` were finished since the last request, in `seconds` summed over the threads.
+    Request request(std::uint64_t items, double seconds);
+    /// A tile of `count` items came, and the master has `left` more.
+    void received(std::uint64_t count, std::uint64_t left);
+
+private:
+    std::uint64_t threads_;
+    std::uint64_t ranks_;
+    std::uint64_t largest_;
+    std::uint64_t last_ = 0;
+    double rate_ = 0;  ///< items a second, on all threads
+    bool is_plenty_ = false;
+};
+
+}  // namespace omegamap

@@ -1,0 +1,26 @@
+#include "survey/stop.hpp"
+
+#include <atomic>
+#include <csignal>
+
+namespace omegamap {
+namespace {
+
+std::atomic<bool> signalled = false;
+
+}  // namespace
+
+void catch_stop_signals() {
+    for (const int number : {SIGUSR1, SIGTERM, SIGINT}) {
+        struct sigaction action {};
+        action.sa_handler = [](int) { signalled = true; };
+        action.sa_flags = SA_RESTART | (number == SIGINT ? static_cast<int>(SA_RESETHAND) : 0);
+        sigaction(number, &action, nullptr);
+    }
+}
+
+Interrupt stop_after(double seconds) {
+    return [seconds, watch = Stopwatch()] { return signalled || watch.seconds() >= seconds; };
+}
+
+}  // namespace omegamap
