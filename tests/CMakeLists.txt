@@ -1,5 +1,6 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
+set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES ${CMAKE_CURRENT_SOURCE_DIR}/local_mpi.cmake)
 
 # The program test_LAYER from every source in tests/LAYER. A CMakeLists.txt there may add to it.
 foreach(layer expr model flow outcome claims atlas survey cli)

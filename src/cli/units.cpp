@@ -49,7 +49,8 @@ std::string size_text(std::uint64_t bytes) {
 }
 
 std::string share_text(std::uint64_t part, std::uint64_t whole) {
-    const double percent = part == 0 ? 0 : 100 * static_cast<double>(part) / static_cast<double>(whole);
+    const double percent =
+        part == 0 ? 0 : 100 * static_cast<double>(part) / static_cast<double>(whole);
     if (part > 0 && percent < 0.1) return "<0.1%";
     if (part < whole && percent > 99.9) return ">99.9%";
     return fmt::format("{:.1f}%", percent);
