@@ -100,7 +100,8 @@ double Alone::rate(double z, double time) {
 /// The change of z over one period, or NaN. The steps are left in `orbit_`.
 double Alone::drift(double z, double tolerance) {
     namespace odeint = boost::numeric::odeint;
-    odeint::runge_kutta_dopri5<double, double, double, double, odeint::vector_space_algebra> stepper;
+    odeint::runge_kutta_dopri5<double, double, double, double, odeint::vector_space_algebra>
+        stepper;
     const auto system = [this](double state, double& out, double time) { out = rate(state, time); };
     const double period = evaluator_.output(3);
     orbit_ = {{0, z, rate(z, 0)}};
@@ -111,7 +112,8 @@ double Alone::drift(double z, double tolerance) {
         Knot next{step == period - now.time ? period : now.time + step, 0, 0};
         double error = 0;
         stepper.do_step(system, now.z, now.rate, now.time, next.z, next.rate, step, error);
-        const double excess = std::abs(error) / (tolerance * (is_signed_ ? 1 + std::abs(now.z) : 1));
+        const double excess =
+            std::abs(error) / (tolerance * (is_signed_ ? 1 + std::abs(now.z) : 1));
         if (excess <= 1 && std::isfinite(next.z + next.rate)) {
             orbit_.push_back(next);
             if (next.time >= period) return next.z - z;
@@ -159,7 +161,8 @@ void Alone::solve_periodic() {
         range_ = Interval();
         return;
     }
-    constexpr double probe = 1e-3;  // large against the integration's error, small against curvature
+    constexpr double probe =
+        1e-3;  // large against the integration's error, small against curvature
     const double beside = drift(z + probe, locating_tolerance);
     const double change = drift(z, polishing_tolerance);
     const double contraction = (change - beside) / probe;

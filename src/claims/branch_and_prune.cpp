@@ -14,7 +14,8 @@ constexpr std::size_t effort_limit = 20'000'000;
 constexpr std::size_t most_boxes = 4000;
 constexpr std::size_t most_guesses = 48;
 constexpr std::size_t most_newton_steps = 40;
-/// Newton's method has converged when its relative step is below this; the next would be its square.
+/// Newton's method has converged when its relative step is below this; the next would be its
+/// square.
 constexpr double newton_converged = 1e-9;
 /// Boxes grow by this share before a proof, so that a root on a cut is inside both halves.
 constexpr double box_overlap = 1e-7;
@@ -31,15 +32,17 @@ bool box_within(const Box& inner, const Box& outer) {
                       [](const Interval& x, const Interval& y) { return x.within(y); });
 }
 
-/// The width of a side in ratio: 1 if it touches 0 or infinity.
-double ratio_width(const Interval& side) {
-    return side.is_point() ? 0 : side.finite() ? std::min(1.0, side.width() / side.size()) : 1;
+/// The width of a side in ratio: 1 if it touches infinity, or a population's touches 0.
+double ratio_width(const Interval& side, bool is_signed) {
+    if (!side.finite()) return 1;
+    return std::min(1.0, side.width() / (side.size() + (is_signed ? box_overlap : 0)));
 }
 
 /// Where to cut a side. Cuts run off to 0 and to infinity by squaring.
 double cut_of(const Interval& side, bool is_signed) {
-    if (side.hi <= 0) return -cut_of(-side, is_signed);
-    if (side.lo < 0) return side.finite() ? side.mid() : side.lo < -1 ? -1 : std::min(1.0, side.hi / 2);
+    if (side.lo < 0 && side.hi <= 0) return -cut_of(-side, is_signed);
+    if (side.lo < 0)
+        return side.finite() ? side.mid() : side.lo < -1 ? -1 : std::min(1.0, side.hi / 2);
     if (side.hi == unlimited) return std::max({1.0, 4 * side.lo, side.lo * side.lo});
     if (side.lo > 0 || is_signed) return centre_of(side);
     return std::min(side.hi / 4, side.hi * side.hi);
@@ -130,13 +133,16 @@ private:
     /// Takes the sides in turn, passing over those that are much thinner than the widest.
     void split(Piece piece) {
         double widest = 0;
-        for (const Interval& side : piece.box) widest = std::max(widest, ratio_width(side));
+        for (std::size_t i = 0; i < n_; ++i) {
+            widest = std::max(widest, ratio_width(piece.box[i], system_.is_signed(i)));
+        }
         for (std::size_t k = 0; k < n_ && widest > box_overlap; ++k) {
             const std::size_t i = (piece.turn + k) % n_;
             const Interval side = piece.box[i];
             const double cut = cut_of(side, system_.is_signed(i));
-            const bool too_far = cut != 0 && std::abs(std::log(std::abs(cut))) > std::log(farthest_cut);
-            if (ratio_width(side) < widest / 4 || too_far) continue;
+            const bool too_far =
+                cut != 0 && std::abs(std::log(std::abs(cut))) > std::log(farthest_cut);
+            if (ratio_width(side, system_.is_signed(i)) < widest / 4 || too_far) continue;
             piece.turn = i + 1;
             piece.box[i] = {side.lo, cut};
             pending_.push_back(piece);
@@ -160,8 +166,8 @@ private:
                 const double change = step[i].mid();
                 if (!std::isfinite(change)) return {};
                 const double scale = system_.is_signed(i) ? std::abs(x[i]) + box_overlap : x[i];
-                converged = converged && (step[i].may_be_zero() ||
-                                          std::abs(change) <= newton_converged * scale);
+                converged = converged &&
+                            (step[i].may_be_zero() || std::abs(change) <= newton_converged * scale);
                 x[i] = system_.is_signed(i) ? x[i] - change : std::max(x[i] - change, x[i] / 16);
             }
             if (converged) return proved_root(x, step);

@@ -31,7 +31,10 @@ double joint_margin(double a, double b) {
 
 /// A value that is bounded on one side only is taken to be at that bound.
 double best_guess(const Interval& a) {
-    return a.finite() ? a.mid() : std::isfinite(a.lo) ? a.lo : std::isfinite(a.hi) ? a.hi : no_number;
+    return a.finite()            ? a.mid()
+           : std::isfinite(a.lo) ? a.lo
+           : std::isfinite(a.hi) ? a.hi
+                                 : no_number;
 }
 
 Verdict verdict_of(Truth hypothesis, Truth conclusion, bool both_ways) {
@@ -65,7 +68,8 @@ Finding Examiner::comparison(const Condition& condition) {
     const double magnitude = sides[0].magnitude + sides[1].magnitude;
     if (truth == Truth::unknown && condition.op == Op::equal && condition.needs.computed &&
         terms.evidence() != Evidence::certified) {
-        truth = decide(difference.finite() && difference.width() <= loosest_agreement * magnitude, false);
+        truth = decide(difference.finite() && difference.width() <= loosest_agreement * magnitude,
+                       false);
     }
     const bool counts = condition.needs.terms && !condition.needs.computed;
     if (counts || (condition.op == Op::equal && truth == Truth::yes)) return consistent({truth});
@@ -112,12 +116,11 @@ Assessment Examiner::assess(std::size_t claim) {
     if (result.given.truth == Truth::no) return result;
     result.hypothesis = finding(compiled.hypothesis);
     result.conclusion = finding(compiled.conclusion);
-    result.verdict = verdict_of(result.hypothesis.truth, result.conclusion.truth,
-                                model.claims[claim].both_ways);
-    const bool fragile = result.verdict == Verdict::violated && compiled.needs.portrait &&
-                         terms.portrait() &&
-                         (too_close_for_trajectories(result.given) ||
-                          too_close_for_trajectories(result.hypothesis));
+    result.verdict =
+        verdict_of(result.hypothesis.truth, result.conclusion.truth, model.claims[claim].both_ways);
+    const bool fragile =
+        result.verdict == Verdict::violated && compiled.needs.portrait && terms.portrait() &&
+        (too_close_for_trajectories(result.given) || too_close_for_trajectories(result.hypothesis));
     if (fragile || (result.given.truth == Truth::unknown && result.verdict != Verdict::outside)) {
         result.verdict = Verdict::unknown;
     }

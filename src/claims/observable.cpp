@@ -23,7 +23,10 @@ constexpr double mean_tolerance = 1e-8;
 class Passage {
 public:
     Passage(const Model& model, const Attractor& attractor, double period)
-        : model_(model), attractor_(attractor), trace_(attractor.trace), n_(model.variables.size()) {
+        : model_(model),
+          attractor_(attractor),
+          trace_(attractor.trace),
+          n_(model.variables.size()) {
         // A steady state still passes through the seasons.
         constexpr std::size_t seasons = 64;
         still_ = trace_.times.size() == 1;
@@ -120,7 +123,8 @@ Interval highest_along(const Passage& passage, const std::function<Interval(doub
         const bool rose = k == 0 || values[k].mid() > values[k - 1].mid();
         const bool falls = k + 1 == values.size() || values[k].mid() >= values[k + 1].mid();
         if (!rose || !falls) continue;
-        best = max(best, climb_peak(height, double(k) / points, 1.0 / points, double(passage.gaps())));
+        best =
+            max(best, climb_peak(height, double(k) / points, 1.0 / points, double(passage.gaps())));
     }
     return best;
 }
@@ -134,8 +138,8 @@ Interval limit_on(const Model& model, const Attractor& attractor, const Observab
     const Passage passage(model, attractor, observable.period);
     const auto oriented = [&](const Interval& value) { return lower ? -value : value; };
     if (attractor.outcome == Outcome::unbounded) {
-        const bool escapes = observable.variable && !lower &&
-                             attractor.max[*observable.variable] == unlimited;
+        const bool escapes =
+            observable.variable && !lower && attractor.max[*observable.variable] == unlimited;
         return escapes ? Interval(std::numeric_limits<double>::max(), unlimited) : whole_line;
     }
     Interval value;

@@ -25,7 +25,8 @@ Interval root_bounds(const Box& c) {
     for (int k = 0; k <= degree; ++k) {
         if (c[k].is_zero()) continue;
         const int size = std::ilogb(c[k].size()) + 1;
-        if (k < degree) above = std::max(above, (size - std::ilogb(abs(c.back()).lo)) / (degree - k));
+        if (k < degree)
+            above = std::max(above, (size - std::ilogb(abs(c.back()).lo)) / (degree - k));
         if (k > 0) below = std::max(below, (size - std::ilogb(abs(c.front()).lo)) / k);
     }
     return {std::ldexp(1.0, -below - 2), std::ldexp(1.0, above + 2)};

@@ -48,7 +48,8 @@ public:
         : model_(model), room_(terms_in(model)), symbols_(model, room_) {}
 
     Program run() {
-        const Node period = model_.period ? number(model_.period->tree) : symbols_.graph.constant(0);
+        const Node period =
+            model_.period ? number(model_.period->tree) : symbols_.graph.constant(0);
         program_.period = expression({period});
         for (const Claim& claim : model_.claims) {
             CompiledClaim compiled;
@@ -65,7 +66,8 @@ public:
 
 private:
     Node number(const Tree& tree) {
-        return symbols_.lower(tree, [this](const Tree& leaf) { return symbols_.extra(term(leaf)); });
+        return symbols_.lower(tree,
+                              [this](const Tree& leaf) { return symbols_.extra(term(leaf)); });
     }
 
     std::size_t expression(const std::vector<Node>& outputs) {
@@ -134,11 +136,12 @@ private:
         const Expression& arguments = program_.expressions[term.arguments];
         const bool is_mean = term.kind == TermKind::mean;
         const bool counts = term.kind == TermKind::equilibria || term.kind == TermKind::attractors;
-        Needs needs{.portrait = term.kind >= TermKind::permanent || (is_mean && arguments.reads_state),
-                    .quadrature = (is_mean && arguments.reads_time) ||
-                                  (term.kind == TermKind::alone && model_.period),
-                    .computed = !counts && !form.is_condition,
-                    .terms = true};
+        Needs needs{
+            .portrait = term.kind >= TermKind::permanent || (is_mean && arguments.reads_state),
+            .quadrature = (is_mean && arguments.reads_time) ||
+                          (term.kind == TermKind::alone && model_.period),
+            .computed = !counts && !form.is_condition,
+            .terms = true};
         needs.include(arguments.needs);
         return needs;
     }

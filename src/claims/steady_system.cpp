@@ -53,12 +53,43 @@ std::vector<Node> steady_equations(Symbols& symbols, const Model& model, SteadyS
     return equations;
 }
 
+/// root / x, term by term, so that x cancels from the terms that it stands in.
+Node divided_terms(Graph& graph, Node root, Node x) {
+    if (const auto quotient = exact_quotient(graph, root, x)) return *quotient;
+    const auto [op, a, b] = graph[root];
+    if (op != Op::add && op != Op::subtract) return graph.divide(root, x);
+    const Node first = divided_terms(graph, a, x);
+    return graph.apply(op, first, divided_terms(graph, b, x));
+}
+
+/// An equation with each x p/(q + r x) written p/(q/x + r), which intervals see to be bounded
+/// when x is not.
+Node saturated_form(Graph& graph, Node equation, Node x) {
+    std::map<Node, Node> replacements;
+    for (const Node node : graph.parts({equation})) {
+        const auto [op, a, b] = graph[node];
+        if (op != Op::divide || !graph.depends(b, x)) continue;
+        if (const auto above = exact_quotient(graph, a, x)) {
+            replacements[node] = graph.divide(*above, divided_terms(graph, b, x));
+        }
+    }
+    return replacements.empty() ? equation : graph.substitute({equation}, replacements).front();
+}
+
 Tape tape_of_values(const Model& model, SteadySystem::Form form) {
     Symbols symbols(model);
     std::vector<Node> outputs = steady_equations(symbols, model, form);
     for (const Variable& variable : model.variables) {
         outputs.push_back(symbols.lower(variable.from.tree));
         outputs.push_back(symbols.lower(variable.to.tree));
+    }
+    const std::vector<Node> variables = symbols.variables();
+    for (std::size_t i = 0; i < variables.size() && form != SteadySystem::Form::as_written; ++i) {
+        for (std::size_t j = 0; j < variables.size(); ++j) {
+            if (model.variables[j].is_signed) continue;
+            const Node other = saturated_form(symbols.graph, outputs[i], variables[j]);
+            if (other != outputs[i]) outputs.push_back(other);
+        }
     }
     return symbols.compile(outputs);
 }
@@ -163,9 +194,12 @@ bool SteadySystem::linearise(const Box& box) {
 }
 
 bool SteadySystem::propagate(Box& box) {
-    if (!may_vanish(box)) return false;
+    values(box);
     for (std::size_t i = 0; i < slots_.size(); ++i) slots_[i] = values_.slot(i);
-    for (std::size_t i = 0; i < size(); ++i) slots_[value_tape_.outputs[i]] = Interval();
+    for (std::size_t i = 0; i < value_tape_.outputs.size(); ++i) {
+        const bool equation = i < size() || i >= 3 * size();
+        if (equation && !narrow(slots_[value_tape_.outputs[i]], Interval())) return false;
+    }
     for (std::size_t k = value_tape_.instructions.size(); k-- > value_tape_.setup;) {
         const auto [op, a, b] = value_tape_.instructions[k];
         const Interval& result = slots_[value_tape_.first_result() + k];

@@ -49,7 +49,7 @@ public:
 
 private:
     std::vector<bool> is_signed_;
-    Tape value_tape_;  ///< f, then the ends of the start box
+    Tape value_tape_;  ///< f, the ends of the start box, then other forms of f
     Tape slope_tape_;  ///< the Jacobian, then f, then the comparisons inside f
     Evaluator<Interval> values_;
     Evaluator<Interval> slopes_;

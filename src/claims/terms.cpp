@@ -9,7 +9,8 @@ namespace omegamap {
 namespace {
 
 Quantity plain_quantity(const Interval& value) {
-    return {value, value.finite() ? value.size() : std::min(std::abs(value.lo), std::abs(value.hi))};
+    return {value,
+            value.finite() ? value.size() : std::min(std::abs(value.lo), std::abs(value.hi))};
 }
 
 /// Relative: the damping ratio of the least damped pair of eigenvalues, which goes on above 1
@@ -43,7 +44,8 @@ Truth conforms(const Term& term, const Attractor& attractor) {
     }
     if (term.kind != TermKind::dies) return truth_of(!term.outcome || outcome == term.outcome);
     if (outcome == Outcome::unbounded) return Truth::unknown;
-    return truth_of(outcome == Outcome::extinction && (attractor.survivors >> term.variable & 1) == 0);
+    return truth_of(outcome == Outcome::extinction &&
+                    (attractor.survivors >> term.variable & 1) == 0);
 }
 
 }  // namespace
@@ -105,8 +107,8 @@ const Evaluator<Interval>& Terms::run(std::size_t expression, const Box& state,
     evaluator.input(n) = time;
     for (const std::size_t index : program_->expressions[expression].terms) {
         const Term& read = program_->terms[index];
-        const bool varies = read.kind == TermKind::alone && time.is_point() &&
-                            evidence_ != Evidence::certified;
+        const bool varies =
+            read.kind == TermKind::alone && time.is_point() && evidence_ != Evidence::certified;
         evaluator.input(n + 1 + index) = varies ? alone(read.variable).at(time) : term(index).value;
     }
     evaluator.run();
@@ -172,7 +174,9 @@ Quantity Terms::compute(const Term& term) {
         case TermKind::mean: {
             if (arguments.reads_state) return from_attractors(term);
             if (!arguments.reads_time) return outputs(term.arguments).front();
-            const auto at = [&](double t) { return run(term.arguments, {}, Interval(t)).output(0); };
+            const auto at = [&](double t) {
+                return run(term.arguments, {}, Interval(t)).output(0);
+            };
             const Average average = mean_over_period(at, period().mid());
             return {average.value, average.size};
         }
@@ -190,9 +194,11 @@ Quantity Terms::from_equilibria(const Term& term) {
     }
     const Equilibria& found = equilibria();
     const auto count = static_cast<double>(found.list.size());
-    if (term.kind == TermKind::equilibria) return {{count, found.complete ? count : unlimited}, count};
+    if (term.kind == TermKind::equilibria)
+        return {{count, found.complete ? count : unlimited}, count};
     const bool unique = found.complete && found.list.size() == 1;
-    if (term.kind == TermKind::stable) return stability(unique ? found.list[0].spectrum : Spectrum{});
+    if (term.kind == TermKind::stable)
+        return stability(unique ? found.list[0].spectrum : Spectrum{});
     return unique ? measured(term.arguments, found.list[0].enclosure).front() : Quantity{};
 }
 
@@ -209,11 +215,12 @@ Quantity Terms::deduced(const Term& term) {
     });
     const bool ruled_out = counts && found.complete && found.list.empty();
     if (term.kind == TermKind::attractors) {
-        return {{counts ? static_cast<double>(sinks) : 0, ruled_out && term.outcome ? 0 : unlimited}};
+        return {
+            {counts ? static_cast<double>(sinks) : 0, ruled_out && term.outcome ? 0 : unlimited}};
     }
     const bool some = term.kind == TermKind::sometimes;
-    return {as_number(decide(some && counts && sinks > 0,
-                             ruled_out || (!some && !counts && sinks > 0)))};
+    return {as_number(
+        decide(some && counts && sinks > 0, ruled_out || (!some && !counts && sinks > 0)))};
 }
 
 /// Whether orbits settle or keep moving mostly turns on the stability of the equilibrium.
@@ -262,7 +269,10 @@ Quantity Terms::from_attractors(const Term& term) {
     for (const Attractor& attractor : portrait_->attractors) {
         const Interval own = average ? mean_on(*model_, attractor, observable)
                                      : limit_on(*model_, attractor, observable, lower);
-        value = !value ? own : average ? hull(*value, own) : lower ? min(*value, own) : max(*value, own);
+        value = !value    ? own
+                : average ? hull(*value, own)
+                : lower   ? min(*value, own)
+                          : max(*value, own);
     }
     Quantity result = plain_quantity(value.value_or(undefined_interval));
     if (portrait_->count(Outcome::undecided) > 0 || evidence_ != Evidence::sampled) {

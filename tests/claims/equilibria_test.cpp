@@ -80,7 +80,7 @@ TEST(Equilibria, EliminationAndSubdivisionAgreeOnThePapersModels) {
             system.bind(point);
             const Roots roots = branch_and_prune(system);
             complete += roots.complete ? 1 : 0;
-            if (roots.complete) ASSERT_EQ(roots.boxes.size(), found.list.size()) << name;
+            ASSERT_TRUE(!roots.complete || roots.boxes.size() == found.list.size()) << name;
             for (const Box& box : roots.boxes) {
                 const auto same = [&](const auto& e) { return !e.enclosure[0].apart_from(box[0]); };
                 EXPECT_EQ(std::count_if(found.list.begin(), found.list.end(), same), 1) << name;

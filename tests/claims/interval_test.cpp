@@ -13,12 +13,14 @@ namespace {
 
 TEST(Interval, EveryOperationEnclosesItsValueInLongDouble) {
     std::mt19937_64 random(1);
-    const std::vector<double> ends{-unlimited, -1e300, -7.3, -3, -1,  -0.1, -1e-300,  0,
-                                   1e-300,     0.1,    0.5,  1,  1.6, 2,    1e300, unlimited};
+    const std::vector<double> ends{-unlimited, -1e300, -7.3, -3, -1,  -0.1, -1e-300, 0,
+                                   1e-300,     0.1,    0.5,  1,  1.6, 2,    1e300,   unlimited};
     const auto draw = [&](long double& inside) {
-        const auto [lo, hi] = std::minmax(ends[random() % (ends.size() - 1)], ends[1 + random() % (ends.size() - 1)]);
+        const auto [lo, hi] =
+            std::minmax(ends[random() % (ends.size() - 1)], ends[1 + random() % (ends.size() - 1)]);
         const long double share = static_cast<long double>(random() % 5) / 4;
-        inside = std::lerp(std::max<long double>(lo, -1e300), std::min<long double>(hi, 1e300), share);
+        inside =
+            std::lerp(std::max<long double>(lo, -1e300), std::min<long double>(hi, 1e300), share);
         return Interval(lo, hi);
     };
     int checked = 0;
@@ -49,7 +51,8 @@ TEST(Interval, WhatMayHaveNoValueIsUndefined) {
 
 Interval exactly(const std::string& text, double x) {
     Graph graph;
-    const Node root = lower(graph, parse_expression(text), [&](const Tree&) { return graph.input(0); });
+    const Node root =
+        lower(graph, parse_expression(text), [&](const Tree&) { return graph.input(0); });
     return exact_outputs(compile(graph, {root}, 1, 0), std::vector{x}).front();
 }
 

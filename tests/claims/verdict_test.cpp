@@ -66,7 +66,8 @@ Truth truth_in(const std::string& base, const std::string& condition,
 
 void expect_truths(const std::string& base, const Portrait& portrait, Truth truth,
                    const std::vector<std::string>& conditions) {
-    for (const std::string& text : conditions) EXPECT_EQ(truth_in(base, text, portrait), truth) << text;
+    for (const std::string& text : conditions)
+        EXPECT_EQ(truth_in(base, text, portrait), truth) << text;
 }
 
 const char* const cosner = "cantrell-cosner";
@@ -89,7 +90,8 @@ TEST(Verdict, FollowsTheTable) {
         {"then = 'permanent or A > 1'", Verdict::agrees},
         {"then = 'not permanent and A < 1'", Verdict::violated}};
     for (const auto& [lines, verdict] : rows) {
-        EXPECT_EQ(verdict_at(with_claim(cosner, lines), "mine", {4, 4, 0.1, 0.3, 3}), verdict) << lines;
+        EXPECT_EQ(verdict_at(with_claim(cosner, lines), "mine", {4, 4, 0.1, 0.3, 3}), verdict)
+            << lines;
     }
 }
 
@@ -158,8 +160,8 @@ TEST(Terms, SamplesOfChaosBoundOnOneSide) {
 TEST(Terms, AloneAndStableAt) {
     const Portrait none = portrait_of({}, 1);
     expect_truths("li-she", none, Truth::yes,
-                  {"alone(x) == a/b", "alone(y) == 0", "mean(alone(x)*b) == a", "not stable_at(0, 0)",
-                   "stable_at(star(x), star(y))"});
+                  {"alone(x) == a/b", "alone(y) == 0", "mean(alone(x)*b) == a",
+                   "not stable_at(0, 0)", "stable_at(star(x), star(y))"});
     EXPECT_EQ(truth_in("li-she", "stable_at(1, 1)"), Truth::unknown);  // no equilibrium
     const Model allee = parse_model(
         "[equations]\nx = 'x*(x - 0.2)*(1 - x)'\n[starts]\nx = [0.1, 2]\n"
