@@ -39,9 +39,7 @@ private:
         };
         if (says("cannot redefine")) return "this key or table is given twice";
         if (says("expected '='")) return "expected '=': an entry has the form name = value";
-        if (says("escape sequence")) {
-            return "a backslash in \"...\" starts an escape; write '/' in paths, or use '...'";
-        }
+        if (says("escape sequence")) return std::string(stray_backslash);
         const std::size_t colon = description.find(": ");
         if (colon != std::string_view::npos) description.remove_prefix(colon + 2);
         return std::string(description.substr(0, description.find(", saw '\"'")));

@@ -226,7 +226,7 @@ private:
 /// "A=4" as an entry.
 Entry assignment_entry(const std::string& assignment) {
     const auto source = std::make_shared<const Source>(
-        Source{"command line", decode(assignment, "command line")->text, {}});
+        Source{"command line", decode(assignment, "command line")->text, {}, {}});
     const std::string& text = source->text;
     const std::size_t equals = text.find('=');
     if (equals == std::string::npos) Place{source, 0}.fail("expected NAME=VALUE, such as A=4");

@@ -144,7 +144,7 @@ void check_survey_points(const Survey& survey, std::uint64_t points, const Entry
     const bool all = survey.samples == 0 && points <= affordable;
     std::mt19937_64 random(1);
     std::vector<double> values = survey.parameters;
-    for (std::uint64_t point = 0; point < (all ? points : affordable); ++point) {
+    for (std::uint64_t point = 0; point < std::min(points, affordable); ++point) {
         std::uint64_t rest = point;
         for (const Axis& axis : survey.axes) {
             const std::uint64_t draw = all ? rest : random();

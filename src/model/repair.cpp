@@ -47,19 +47,45 @@ private:
         Place{source_, offset}.fail(cause);
     }
 
-    void emit(char32_t code, std::size_t origin) {
-        append_utf8(out_.text, code);
+    void emit(char code, std::size_t origin) {
+        out_.text += code;
         out_.origins.push_back(static_cast<std::uint32_t>(origin));
         if (code == '\n') out_.lines.push_back(static_cast<std::uint32_t>(out_.origins.size()));
     }
-    void pass(char32_t code) {
-        emit(code, offset_);
+
+    /// Western text has its accented letters one at a time. More in a row are another script,
+    /// whose code page cannot be told.
+    void check_code_page() const {
+        const auto foreign = [&](std::size_t offset) {
+            const char32_t code = plain(character_at(text_, offset).code);
+            return code > '~' && !is_among(code, U"¹²³");
+        };
+        const auto guessed = [&](std::size_t offset) {
+            return std::binary_search(source_->guesses.begin(), source_->guesses.end(), offset);
+        };
+        const std::size_t next = offset_ + character_at(text_, offset_).size;
+        if ((guessed(offset_) || guessed(next)) && foreign(offset_) && foreign(next)) {
+            fail(offset_, "this text is in an unknown code page; save the file as UTF-8");
+        }
+    }
+
+    /// Emits `code` for the current character, as an escape if `escaped` or if it is not ASCII.
+    void pass(char32_t code, bool escaped = false) {
+        check_code_page();
+        if (escaped || code > '~') {
+            for (const char byte : fmt::format("\\U{:08x}", static_cast<unsigned>(code))) {
+                emit(byte, offset_);
+            }
+        } else {
+            emit(static_cast<char>(code), offset_);
+        }
         advance();
     }
 
     void step() {
         const char32_t code = peek();
-        if (code == '#') {
+        const bool fence = in_key_ && text_.substr(offset_, 3) == "```";  // copied from Markdown
+        if (code == '#' || fence) {
             offset_ = std::min(text_.find('\n', offset_), text_.size());
         } else if (code == '"' || code == '\'') {
             heading_ = 0;
@@ -149,11 +175,19 @@ private:
     void quote_until(std::size_t end, std::size_t origin) {
         emit(' ', origin);  // keeps the quote from joining an earlier one
         emit('"', origin);
+        while (offset_ < end) pass(raw(), raw() == '"' || raw() == '\\' || raw() < ' ');
+        emit('"', end);
+    }
+
+    /// Emits a string in straight double quotes, whose escapes are the user's.
+    void copy_until(std::size_t end) {
         while (offset_ < end) {
-            if (raw() == '"' || raw() == '\\') emit('\\', offset_);
+            const bool escape = raw() == '\\';
+            pass(raw());
+            if (!escape) continue;
+            if (raw() > '~') fail(offset_, std::string(stray_backslash));
             pass(raw());
         }
-        emit('"', end);
     }
 
     void quoted() {
@@ -174,10 +208,7 @@ private:
         if (!closed && !curly) fail(begin, "this quote is never closed");
         const std::size_t end = closed ? offset_ : *curly;
         offset_ = begin;
-        if (straight && closed) {
-            while (offset_ <= end) pass(raw());
-            return;
-        }
+        if (straight && closed && quote == '"') return copy_until(end + 1);
         advance();
         quote_until(end, begin);
         advance();
@@ -190,7 +221,11 @@ private:
         }
         if (end >= text_.size()) fail(offset_, "these quotes are never closed");
         end = std::min({text_.find_first_not_of(triple[0], end), text_.size(), end + 5});
-        while (offset_ < end) pass(raw());
+        if (triple[0] == '"') return copy_until(end);
+        const std::size_t begin = offset_;
+        offset_ += text_[offset_ + 3] == '\n' ? 4 : 3;
+        quote_until(end - 3, begin);
+        offset_ = end;
     }
 
     std::shared_ptr<const Source> source_;

@@ -4,19 +4,24 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "model/source.hpp"
 
 namespace omegamap {
 
+inline constexpr std::string_view stray_backslash =
+    "a backslash in \"...\" starts an escape; write '/' in paths, or use '...'";
+
 struct Repaired {
+    /// ASCII only: toml++ 3.3 has undefined behaviour on some other characters.
     std::string text;
-    /// For each line, where in the source each of its characters came from.
+    /// Where in the source each character came from.
     std::vector<std::uint32_t> origins;
     std::vector<std::uint32_t> lines{0};  ///< the first entry of each line in `origins`
 
-    /// Line and column count from 1, the column in characters.
+    /// Line and column count from 1.
     std::size_t origin(std::size_t line, std::size_t column) const;
 };
 

@@ -57,7 +57,7 @@ std::string from_utf16(std::string_view bytes, bool big_endian) {
     return text;
 }
 
-std::string from_bytes(std::string_view bytes) {
+std::string from_bytes(std::string_view bytes, std::vector<std::size_t>& guesses) {
     // Windows-1252 differs from Unicode at these 32 codes.
     constexpr std::u32string_view windows =
         U"€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ";
@@ -65,6 +65,7 @@ std::string from_bytes(std::string_view bytes) {
     std::string text;
     for (std::size_t offset = 0; offset < bytes.size();) {
         const auto [code, size, valid] = character_at(bytes, offset);
+        if (!valid) guesses.push_back(text.size());
         append_utf8(text, valid || code >= 0xa0 ? code : windows[code - 0x80]);
         offset += size;
     }
@@ -133,8 +134,9 @@ std::shared_ptr<const Source> decode(std::string_view bytes, const std::string& 
     const bool two = bytes.size() >= 2;
     const bool big_endian = bytes.starts_with("\xfe\xff") || (two && bytes[0] == 0);
     const bool wide = big_endian || bytes.starts_with("\xff\xfe") || (two && bytes[1] == 0);
-    std::string text =
-        with_plain_line_ends(wide ? from_utf16(bytes, big_endian) : from_bytes(bytes));
+    std::vector<std::size_t> guesses;
+    std::string text = wide ? with_plain_line_ends(from_utf16(bytes, big_endian))
+                            : from_bytes(with_plain_line_ends(bytes), guesses);
     if (text.find('\0') != std::string::npos) {
         throw InputError(label + ": this is not a text file in UTF-8 or UTF-16");
     }
@@ -144,7 +146,8 @@ std::shared_ptr<const Source> decode(std::string_view bytes, const std::string& 
     for (std::size_t i = 0; i < text.size(); ++i) {
         if (text[i] == '\n') lines.push_back(i + 1);
     }
-    return std::make_shared<const Source>(Source{label, std::move(text), std::move(lines)});
+    return std::make_shared<const Source>(
+        Source{label, std::move(text), std::move(lines), std::move(guesses)});
 }
 
 }  // namespace omegamap

@@ -15,6 +15,8 @@ struct Source {
     std::string text;   ///< UTF-8 with "\n" line ends
     /// The offset of each line. An argument of a command has none, and messages give no number.
     std::vector<std::size_t> lines;
+    /// The offsets of the characters that were not UTF-8, and so were taken for Windows-1252.
+    std::vector<std::size_t> guesses;
 
     bool is_file() const { return !lines.empty(); }
 };

@@ -10,4 +10,4 @@ cmake --build build/fuzz
 mkdir -p build/fuzz/corpus
 build/fuzz/fuzz_input -max_total_time="${1:-60}" -max_len=2048 -timeout=10 -rss_limit_mb=1024 \
     -dict=tests/fuzz/words.dict -artifact_prefix=build/fuzz/ \
-    build/fuzz/corpus tests/fuzz/seeds models
+    -print_funcs=0 build/fuzz/corpus tests/fuzz/seeds

@@ -51,6 +51,18 @@ TEST(Forgiving, EncodingsAndLineEnds) {
                          "not a text file"));
 }
 
+TEST(Forgiving, OutsideCommentsOnlyTheWesternCodePageIsAssumed) {
+    const auto titled = [](const std::string& title) {
+        return parse_model(with(predator_model, "\"Predator and prey\"", title)).title;
+    };
+    EXPECT_EQ(titled("\x93"
+                     "Caf\xe9\xa0\x96 M\xfcller\x94"),
+              "Café\u00a0– Müller");
+    EXPECT_EQ(titled("'αβ' # \xc2\xee\xeb\xea"), "αβ");
+    EXPECT_TRUE(mentions(message_of([&] { titled("'\xc2\xee\xeb\xea'"); }),
+                         "model:1: this text is in an unknown code page"));
+}
+
 TEST(Forgiving, SpellingsOfKeysAndValues) {
     const std::string expected = meaning_of(predator_model);
     const std::vector<std::pair<std::string, std::string>> changes{
@@ -79,6 +91,7 @@ TEST(Forgiving, SpellingsOfKeysAndValues) {
         {"[parameters]", "[ Parameters ]"},
         {"[definitions]", "[deﬁnitions]"},
         {"title", "TITLE"},
+        {"title", "```toml\ntitle"},
         {"\"linear\"", "Linear"},
         {"[[claims]]", "[[Claims]]"},
         {"[[claims]]", "[claims]"},
@@ -94,6 +107,8 @@ TEST(Forgiving, TextIsKeptAsWritten) {
     };
     EXPECT_EQ(title("\"The “best” – no. #1, 0,5\" # \"x\""), "The “best” – no. #1, 0,5");
     EXPECT_EQ(title("‘Holling’s disc’"), "Holling’s disc");
+    EXPECT_EQ(title("'''\n\\n\"\n''''"), "\\n\"\n'");
+    EXPECT_EQ(title("\"\"\"\\\n \u2c80\"\"\""), "\u2c80");
     EXPECT_EQ(title("“a\\b”"), "a\\b");
 }
 
