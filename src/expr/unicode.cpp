@@ -61,6 +61,15 @@ Character character_at(std::string_view text, std::size_t offset) {
     return {code, size};
 }
 
+bool is_utf8(std::string_view text) {
+    for (std::size_t offset = 0; offset < text.size();) {
+        const Character next = character_at(text, offset);
+        if (!next.valid) return false;
+        offset += next.size;
+    }
+    return true;
+}
+
 void append_utf8(std::string& text, char32_t code) {
     const int more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
     constexpr std::array<char32_t, 4> marks{0, 0xc0, 0xe0, 0xf0};

@@ -14,6 +14,7 @@ struct Character {
 };
 
 Character character_at(std::string_view text, std::size_t offset);
+bool is_utf8(std::string_view text);
 void append_utf8(std::string& text, char32_t code);
 std::size_t count_characters(std::string_view text);
 

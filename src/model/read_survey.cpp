@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <random>
 
@@ -20,6 +21,11 @@ namespace {
 constexpr std::uint64_t most_checked_points = 4096;
 /// ...or they would take more operations than this, which is about a tenth of a second.
 constexpr std::uint64_t checking_budget = 20'000'000;
+
+/// The atlas's own datasets and dimensions, besides those that begin with "attractor_".
+constexpr std::array atlas_names{"regime",  "count",      "undecided", "attractors", "steps",
+                                 "verdict", "hypothesis", "checksum",  "sample",     "outcome",
+                                 "reason",  "claim",      "attractor", "variable"};
 
 /// In extended precision, so that round values come out round.
 double axis_value(const Axis& axis, long double share) {
@@ -54,9 +60,21 @@ void check_distinct(const Entry& entry, std::vector<double> values) {
     entry.place.fail(fmt::format("the axis {} has the value {} twice", entry.key, *twice));
 }
 
+/// An axis becomes a dataset of the atlas, under its parameter's name.
+void check_axis_name(const Entry& entry) {
+    const bool taken =
+        std::find(atlas_names.begin(), atlas_names.end(), entry.key) != atlas_names.end();
+    if (!taken && !entry.key.starts_with("attractor_")) return;
+    entry.key_place.fail(
+        fmt::format("the atlas keeps the name '{}' for its own data; to sweep this parameter, "
+                    "rename it in the model",
+                    entry.key));
+}
+
 Axis read_axis(const Entry& entry, const Model& model, bool sampled) {
     Axis axis;
     axis.parameter = parameter_of(entry, model);
+    check_axis_name(entry);
     const Parameter& parameter = model.parameters[axis.parameter];
     if (entry.kind != Entry::Kind::table) {
         entry.place.fail("an axis is { from = ..., to = ..., points = ... } or { values = [...] }");

@@ -63,11 +63,18 @@ std::string from_bytes(std::string_view bytes, std::vector<std::size_t>& guesses
         U"€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ";
     static_assert(windows.size() == 32);
     std::string text;
-    for (std::size_t offset = 0; offset < bytes.size();) {
-        const auto [code, size, valid] = character_at(bytes, offset);
-        if (!valid) guesses.push_back(text.size());
-        append_utf8(text, valid || code >= 0xa0 ? code : windows[code - 0x80]);
-        offset += size;
+    // Legacy bytes may be UTF-8 by chance, so a whole line or comment is one or the other.
+    while (!bytes.empty()) {
+        const std::string_view part = bytes.substr(0, bytes.find_first_of("#\n", 1));
+        bytes.remove_prefix(part.size());
+        if (is_utf8(part)) {
+            text += part;
+            continue;
+        }
+        for (const unsigned char byte : part) {
+            if (byte >= 0x80) guesses.push_back(text.size());
+            append_utf8(text, byte >= 0x80 && byte < 0xa0 ? windows[byte - 0x80] : byte);
+        }
     }
     return text;
 }

@@ -27,10 +27,7 @@ auto attempt(const Read& read) -> std::optional<decltype(read())> {
     try {
         return read();
     } catch (const InputError& error) {
-        const std::string_view message = error.what();
-        for (std::size_t i = 0; i < message.size(); i += character_at(message, i).size) {
-            require(character_at(message, i).valid, "a message is UTF-8");
-        }
+        require(is_utf8(error.what()), "a message is UTF-8");
         return {};
     }
 }

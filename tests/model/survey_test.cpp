@@ -75,6 +75,16 @@ TEST(Survey, ReadsEverySeedExactly) {
     EXPECT_EQ(changed_survey("7", "010").seed, 10U);
 }
 
+TEST(Survey, MayFixButNotSweepAParameterWithANameOfTheAtlas) {
+    for (const std::string name : {"count", "sample", "attractor_period"}) {
+        const std::string model = with(predator_model, "K = 4", "K = 4\n" + name + " = 1");
+        EXPECT_NO_THROW(parse_survey(with(grid_survey, "d = 0.25", name + " = 2"), model));
+        const std::string swept = with(grid_survey, "K = ", name + " = ");
+        expect_message(message_of([&] { parse_survey(swept, model); }), "survey",
+                       {"", name, 8, name, "the atlas keeps"});
+    }
+}
+
 TEST(Survey, RefusesWithFileLineCaretAndCause) {
     const std::vector<Fault> faults{
         {"starts = 64", "strats = 64", 2, "strats", "did you mean 'starts'?"},
