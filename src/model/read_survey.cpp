@@ -27,14 +27,6 @@ constexpr std::array atlas_names{"regime",  "count",      "undecided", "attracto
                                  "verdict", "hypothesis", "checksum",  "sample",     "outcome",
                                  "reason",  "claim",      "attractor", "variable"};
 
-/// In extended precision, so that round values come out round.
-double axis_value(const Axis& axis, long double share) {
-    if (share == 0 || share == 1) return share == 0 ? axis.from : axis.to;
-    const long double from = axis.from, to = axis.to;
-    return static_cast<double>(axis.scale == Scale::log ? from * std::pow(to / from, share)
-                                                        : from + (to - from) * share);
-}
-
 void read_listed_axis(Axis& axis, const Entry& list, const Parameter& parameter) {
     if (list_of(list).empty()) list.place.fail("'values' is empty");
     for (const Entry& item : list.items) axis.values.push_back(value_for(item, parameter));
@@ -224,6 +216,13 @@ Survey read_survey(const std::shared_ptr<const Source>& source, const Locate& lo
 }
 
 }  // namespace
+
+double axis_value(const Axis& axis, long double share) {
+    if (share == 0 || share == 1) return share == 0 ? axis.from : axis.to;
+    const long double from = axis.from, to = axis.to;
+    return static_cast<double>(axis.scale == Scale::log ? from * std::pow(to / from, share)
+                                                        : from + (to - from) * share);
+}
 
 Survey load_survey(const std::filesystem::path& file) {
     return read_survey(decode(read_bytes(file), file.string()), [&](const Entry& model) {

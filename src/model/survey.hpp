@@ -18,6 +18,9 @@ struct Axis {
     std::vector<double> values;  ///< of a grid; empty if the survey is sampled
 };
 
+/// The value `share` of the way along. In extended precision, so round values come out round.
+double axis_value(const Axis& axis, long double share);
+
 struct Survey {
     std::string text;
     Model model;
