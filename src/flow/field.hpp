@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cmath>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "expr/evaluator.hpp"
+#include "flow/system.hpp"
+
+namespace omegamap {
+
+/// A system at one parameter point, evaluated at one state at a time.
+class Field {
+public:
+    /// The system must outlive the field.
+    explicit Field(System& system);
+
+    /// `period` is that of the forcing. `units` gives the typical size of each variable; it
+    /// sets the absolute error allowed in signed ones.
+    void bind(std::span<const double> parameters, double period, std::span<const double> units);
+
+    const System& system() const { return *system_; }
+    std::size_t size() const { return system_->size(); }
+    /// 0 if the system is autonomous.
+    double period() const { return period_; }
+
+    void rates(const double* y, double t, double* f);
+    State rates(const State& y, double t);
+    /// The Jacobian with df/dt as a last column: size() rows of size() + 1. Valid until the next
+    /// call. The rows and columns of absent components are zero.
+    const std::vector<double>& slopes(const double* y, double t);
+    /// An estimate of the largest |eigenvalue| of the Jacobian last computed.
+    double spectral_radius();
+
+    /// An error in component i is measured against floor(i) + relative(i) * |y_i|.
+    double floor(std::size_t i) const { return floor_[i]; }
+    double relative(std::size_t i) const { return relative_[i]; }
+    double weight(std::size_t i, double y) const { return floor_[i] + relative_[i] * std::abs(y); }
+
+    /// The value of a slot of the rates' tape that depends on parameters only.
+    double uniform(std::size_t slot) const { return rates_.slot(slot); }
+
+private:
+    System* system_;
+    Evaluator<double> rates_;
+    std::unique_ptr<Evaluator<double>> slopes_;
+    bool slopes_bound_ = false;
+    std::vector<double> parameters_, floor_, relative_, jacobian_, probe_, image_;
+    double period_ = 0;
+};
+
+}  // namespace omegamap

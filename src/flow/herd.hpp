@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "flow/lanes.hpp"
+#include "flow/orbit.hpp"
+
+namespace omegamap {
+
+/// Everything that moves states of one system: riders go in lanes, and one at a time with the
+/// Rosenbrock stepper for as long as that is the cheaper way.
+class Herd {
+public:
+    /// With `use_lanes` off, every rider goes alone.
+    Herd(System system, Meter& meter, bool use_lanes);
+    Herd(const Herd&) = delete;
+    Herd& operator=(const Herd&) = delete;
+
+    Field& field() { return field_; }
+    /// Free for the caller: `run` and `follow` use another.
+    Orbit& orbit() { return orbit_; }
+
+    /// Follows each rider until it halts or has had about `work` more.
+    void run(std::span<Rider* const> riders, const Watch& watch, double tolerance,
+             std::uint64_t work);
+    /// The same for one rider alone. `stepped` sees each step and may end the run with false.
+    void follow(Rider& rider, const Watch& watch, double tolerance, std::uint64_t work,
+                const std::function<bool(const Step&)>& stepped = {}, bool stiff = false);
+
+private:
+    void try_stiff(Rider& rider, const Watch& watch, double tolerance, std::uint64_t work,
+                   double gain);
+    Halt examine(Rider& rider, const Watch& watch, const Step& step) const;
+
+    System system_;
+    Meter* meter_;
+    bool use_lanes_;
+    Field field_;
+    Orbit orbit_, lone_;
+    Lanes lanes_;
+};
+
+}  // namespace omegamap

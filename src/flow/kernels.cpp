@@ -1,0 +1,261 @@
+#include "flow/kernels.hpp"
+
+#include <array>
+#include <limits>
+
+#include "expr/evaluator.hpp"
+#include "flow/step.hpp"
+
+// Scalable vectors may be wider than a lane group, and SSSE3 adds nothing to the fallback.
+#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "flow/kernels.cpp"
+#include <hwy/foreach_target.h>
+
+#include "flow/vector_math-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace omegamap::HWY_NAMESPACE {
+namespace {
+
+HWY_INLINE Vec fetch(Operand operand, std::size_t i) {
+    return load(operand.data, i & operand.mask);
+}
+
+HWY_INLINE LaneMask bits(hn::Mask<Tag> mask, std::size_t i) {
+    std::array<std::uint8_t, 8> bytes{};
+    hn::StoreMaskBits(d, mask, bytes.data());
+    return LaneMask{bytes[0]} << i;
+}
+
+template <Op op>
+HWY_INLINE void sweep(std::size_t width, double* out, Operand a, Operand b) {
+    for (std::size_t i = 0; i < width; i += stride) {
+        store(vector_operate<op>(fetch(a, i), fetch(b, i)), out, i);
+    }
+}
+
+template <Fused fused>
+HWY_INLINE void sweep(std::size_t width, double* out, Operand a, Operand b, Operand c) {
+    for (std::size_t i = 0; i < width; i += stride) {
+        const Vec x = fetch(a, i), y = fetch(b, i), z = fetch(c, i);
+        if constexpr (fused == Fused::add) store(hn::MulAdd(x, y, z), out, i);
+        if constexpr (fused == Fused::subtract) store(hn::MulSub(x, y, z), out, i);
+        if constexpr (fused == Fused::subtract_from) store(hn::NegMulAdd(x, y, z), out, i);
+    }
+}
+
+HWY_INLINE void execute(std::size_t width, const LaneInstruction& step, const Operand* operands) {
+    double* const out = operands[step.result].data;
+    const Operand a = operands[step.a], b = operands[step.b], c = operands[step.c];
+    switch (step.fused) {
+        case Fused::add: return sweep<Fused::add>(width, out, a, b, c);
+        case Fused::subtract: return sweep<Fused::subtract>(width, out, a, b, c);
+        case Fused::subtract_from: return sweep<Fused::subtract_from>(width, out, a, b, c);
+        case Fused::no: break;
+    }
+    switch (step.op) {
+        case Op::negate: return sweep<Op::negate>(width, out, a, b);
+        case Op::exp: return sweep<Op::exp>(width, out, a, b);
+        case Op::sqrt: return sweep<Op::sqrt>(width, out, a, b);
+        case Op::sin: return sweep<Op::sin>(width, out, a, b);
+        case Op::cos: return sweep<Op::cos>(width, out, a, b);
+        case Op::abs: return sweep<Op::abs>(width, out, a, b);
+        case Op::add: return sweep<Op::add>(width, out, a, b);
+        case Op::subtract: return sweep<Op::subtract>(width, out, a, b);
+        case Op::multiply: return sweep<Op::multiply>(width, out, a, b);
+        case Op::divide: return sweep<Op::divide>(width, out, a, b);
+        case Op::min: return sweep<Op::min>(width, out, a, b);
+        case Op::max: return sweep<Op::max>(width, out, a, b);
+        case Op::less: return sweep<Op::less>(width, out, a, b);
+        case Op::less_equal: return sweep<Op::less_equal>(width, out, a, b);
+        default:
+            for (std::size_t i = 0; i < width; i += stride) {
+                by_lane(step.op, out + i, a.data + (i & a.mask), b.data + (i & b.mask));
+            }
+    }
+}
+
+void evaluate(const Block& block, const LaneProgram& program, const Operand* operands,
+              const double* y, double* k) {
+    const std::size_t width = block.width;
+    const double* const h = block.h;
+    for (const LaneInstruction& step : program.instructions) execute(width, step, operands);
+    for (const auto slot : program.outputs) {
+        const Operand rate = operands[slot];
+        for (std::size_t i = 0; i < width; i += stride) {
+            const auto gone = hn::Lt(load(y, i), all(absent_below));
+            store(hn::IfThenZeroElse(gone, hn::Mul(load(h, i), fetch(rate, i))), k, i);
+        }
+        y += lane_count;
+        k += lane_count;
+    }
+}
+
+template <std::size_t count>
+HWY_INLINE void combine_terms(const Block& block, double* out, const double* const* rows,
+                              const double* numbers) {
+    // Copies, which the stores below cannot alias, stay in registers.
+    std::array<const double*, count> terms;
+    std::array<Vec, count> weights;
+#pragma GCC unroll 8
+    for (std::size_t j = 0; j < count; ++j) {
+        terms[j] = rows[j];
+        weights[j] = all(numbers[j]);
+    }
+    const std::size_t width = block.width;
+    for (std::size_t row = 0, end = block.size * lane_count; row < end; row += lane_count) {
+        for (std::size_t i = row; i < row + width; i += stride) {
+            // The state comes last, so that it is rounded once.
+            Vec sum = hn::Mul(weights[count - 1], load(terms[count - 1], i));
+#pragma GCC unroll 8
+            for (std::size_t j = 2; j <= count; ++j) {
+                sum = hn::MulAdd(weights[count - j], load(terms[count - j], i), sum);
+            }
+            store(sum, out, i);
+        }
+    }
+}
+
+void combine(const Block& block, double* out, const double* const* terms, const double* weights,
+             std::size_t count) {
+    switch (count) {
+        case 2: return combine_terms<2>(block, out, terms, weights);
+        case 3: return combine_terms<3>(block, out, terms, weights);
+        case 4: return combine_terms<4>(block, out, terms, weights);
+        case 5: return combine_terms<5>(block, out, terms, weights);
+        default: return combine_terms<6>(block, out, terms, weights);
+    }
+}
+
+/// Steps are cut to divide what is left of the period, so the last one ends it but for rounding.
+HWY_INLINE hn::Mask<Tag> ends_period(const Block& block, std::size_t i) {
+    return hn::Ge(hn::MulAdd(load(block.h, i), all(1.25), load(block.t, i)), all(block.period));
+}
+
+Judgement judge(const Block& shared) {
+    const Block block = shared;
+    Judgement result;
+    for (std::size_t i = 0; i < block.width; i += stride) {
+        Vec worst = hn::Zero(d), against = all(1);  // the largest error / allowed, undivided
+        Vec trouble = hn::Zero(d);                  // NaN if anything is not finite
+        auto escaped = hn::Lt(worst, worst);
+        for (std::size_t j = 0, at = i; j < block.size; ++j, at += lane_count) {
+            const Vec y = load(block.y, at), y1 = load(block.y1, at);
+            const Vec error = hn::Abs(load(block.error, at));
+            const Vec allowed = hn::MulAdd(all(block.relative[j]), hn::Abs(y), all(block.floor[j]));
+            const auto worse = hn::Gt(hn::Mul(error, against), hn::Mul(worst, allowed));
+            worst = hn::IfThenElse(worse, error, worst);
+            against = hn::IfThenElse(worse, allowed, against);
+            trouble = hn::MulAdd(hn::Add(error, y1), hn::Zero(d), trouble);
+            const Vec high = all(block.high[j]), low = all(block.low[j]);
+            escaped = hn::Or(escaped, hn::Or(hn::And(hn::Gt(y1, high), hn::Le(y, high)),
+                                             hn::And(hn::Lt(y1, low), hn::Ge(y, low))));
+        }
+        const Vec ratio =
+            hn::IfThenElse(hn::Eq(trouble, hn::Zero(d)), hn::Div(worst, against), all(infinite));
+        store(ratio, block.ratio, i);
+        result.accepted |= bits(hn::Le(ratio, all(1)), i);
+        result.escaped |= bits(escaped, i);
+        if (block.period > 0) result.ends_period |= bits(ends_period(block, i), i);
+    }
+    return result;
+}
+
+LaneMask crossed(const Block& block, std::size_t variable, double level, double sense) {
+    LaneMask result = 0;
+    for (std::size_t i = 0, at = variable * lane_count; i < block.width; i += stride) {
+        const Vec before = hn::Mul(all(sense), hn::Sub(load(block.y, at + i), all(level)));
+        const Vec after = hn::Mul(all(sense), hn::Sub(load(block.y1, at + i), all(level)));
+        result |= bits(hn::And(hn::Lt(before, hn::Zero(d)), hn::Ge(after, hn::Zero(d))), i);
+    }
+    return result;
+}
+
+LaneMask inside(const Block& shared, std::size_t size, const double* centre, std::uint64_t plain,
+                const double* matrix) {
+    const Block block = shared;
+    for (std::size_t j = 0; j < size; ++j) {
+        for (std::size_t at = j * lane_count; at < j * lane_count + block.width; at += stride) {
+            const Vec y = load(block.y1, at);
+            store(hn::Sub((plain >> j & 1) != 0 ? exponential(y) : y, all(centre[j])), block.error,
+                  at);
+        }
+    }
+    LaneMask result = 0;
+    for (std::size_t i = 0; i < block.width; i += stride) {
+        Vec square = hn::Zero(d);
+        for (std::size_t row = 0; row < size; ++row) {
+            Vec image = hn::Zero(d);
+            for (std::size_t j = 0; j < size; ++j) {
+                const Vec z = load(block.error, j * lane_count + i);
+                image = hn::MulAdd(all(matrix[row * size + j]), z, image);
+            }
+            square = hn::MulAdd(image, image, square);
+        }
+        result |= bits(hn::Lt(square, all(1)), i);
+    }
+    return result;
+}
+
+/// About 0.9 ratio^(-1/5), kept in [0.2, 5]: a double's bits are nearly its logarithm, and
+/// 1/4 - 1/16 + 1/64 - 1/256 is nearly a fifth.
+HWY_INLINE Vec step_factor(Vec ratio) {
+    constexpr std::uint64_t one = 0x3ff0000000000000;
+    constexpr std::uint64_t bias = one + (one >> 2) - (one >> 4) + (one >> 6) - (one >> 8);
+    const auto x = hn::BitCast(du, ratio);
+    const auto fifth = hn::Add(hn::Sub(hn::ShiftRight<2>(x), hn::ShiftRight<4>(x)),
+                               hn::Sub(hn::ShiftRight<6>(x), hn::ShiftRight<8>(x)));
+    const Vec root = hn::BitCast(d, hn::Sub(hn::Set(du, bias), fifth));
+    return hn::Min(hn::Max(hn::Mul(root, all(0.88)), all(0.2)), all(5));
+}
+
+LaneMask commit(const Block& shared) {
+    const Block block = shared;
+    LaneMask collapsed = 0;
+    for (std::size_t i = 0; i < block.width; i += stride) {
+        const Vec ratio = load(block.ratio, i), h = load(block.h, i);
+        const auto accepted = hn::Le(ratio, all(1));
+        Vec t = hn::Add(load(block.t, i), hn::IfThenElseZero(accepted, h));
+        Vec factor = hn::IfThenElse(hn::Gt(h, all(longest_step)), all(0.5), step_factor(ratio));
+        if (block.period > 0) {
+            t = hn::IfThenZeroElse(hn::And(accepted, ends_period(block, i)), t);
+            const Vec left = hn::Sub(all(block.period), t);
+            const Vec wanted = hn::Min(hn::Mul(h, factor), all(block.period / steps_per_period));
+            factor = hn::Div(left, hn::Mul(h, hn::Ceil(hn::Div(left, wanted))));
+        }
+        const Vec next = hn::Mul(h, factor);
+        store(t, block.t, i);
+        store(next, block.h, i);
+        collapsed |= bits(hn::Not(hn::Ge(next, all(shortest_step))), i);
+        for (std::size_t j = 0, at = i; j < block.size; ++j, at += lane_count) {
+            store(hn::IfThenElse(accepted, load(block.y1, at), load(block.y, at)), block.y, at);
+            const Vec k = hn::IfThenElse(accepted, load(block.k1, at), load(block.k, at));
+            store(hn::Mul(k, factor), block.k, at);
+        }
+    }
+    return collapsed;
+}
+
+}  // namespace
+
+void list_kernels(Kernels* kernels) {
+    *kernels = {hwy::TargetName(HWY_TARGET), combine, evaluate, judge, crossed, inside, commit};
+}
+
+}  // namespace omegamap::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace omegamap {
+
+HWY_EXPORT(list_kernels);
+
+Kernels best_kernels() {
+    Kernels kernels{};
+    HWY_DYNAMIC_DISPATCH(list_kernels)(&kernels);
+    return kernels;
+}
+
+}  // namespace omegamap
+#endif

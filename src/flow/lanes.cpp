@@ -1,0 +1,245 @@
+#include "flow/lanes.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <limits>
+
+#include "flow/lane_stepper.hpp"
+
+namespace omegamap {
+namespace {
+
+constexpr std::size_t every_lane = ~std::size_t{0};
+
+LaneMask lane_bit(std::size_t lane) { return LaneMask{1} << lane; }
+
+template <class Visit>
+void for_each_lane(LaneMask mask, Visit visit) {
+    for (; mask != 0; mask &= mask - 1) visit(static_cast<std::size_t>(std::countr_zero(mask)));
+}
+
+}  // namespace
+
+class Lanes::Engine {
+public:
+    Engine(Field& field, Meter& meter)
+        : field_(field),
+          meter_(meter),
+          n_(field.size()),
+          program_(field.system().rates()),
+          stepper_(LaneAlgebra{&kernels, &block_}),
+          operands_(field.system().rates().slots()),
+          work_(program_.row_count * lane_count),
+          uniforms_(program_.uniforms.size() * lane_group),
+          step_(n_) {
+        for (Rows* state : {&y_, &k_, &y1_, &k1_, &error_}) state->resize(n_ * lane_count);
+        for (Rows* row : {&t_, &h_, &ratio_, &stage_time_}) row->resize(lane_count);
+        for (State* limits : {&floor_, &relative_, &high_, &low_}) limits->resize(n_);
+        block_ = {.size = n_,
+                  .y = y_.data(),
+                  .k = k_.data(),
+                  .y1 = y1_.data(),
+                  .k1 = k1_.data(),
+                  .error = error_.data(),
+                  .t = t_.data(),
+                  .h = h_.data(),
+                  .ratio = ratio_.data(),
+                  .floor = floor_.data(),
+                  .relative = relative_.data(),
+                  .high = high_.data(),
+                  .low = low_.data()};
+        operands_[n_] = {stage_time_.data(), every_lane};
+        for (std::size_t i = 0; i < program_.rows.size(); ++i) {
+            operands_[program_.instructions[i].result] = {&work_[program_.rows[i] * lane_count],
+                                                          every_lane};
+        }
+        for (std::size_t i = 0; i < program_.uniforms.size(); ++i) {
+            operands_[program_.uniforms[i]] = {&uniforms_[i * lane_group], 0};
+        }
+    }
+
+    void run(std::span<Rider* const> riders, const Watch& watch, double tolerance,
+             std::uint64_t steps) {
+        prepare(tolerance);
+        auto waiting = riders.begin();
+        for (busy_ = 0; busy_ < lane_count && waiting != riders.end();) board(busy_++, **waiting++);
+        // No rider's steps run out before this time.
+        std::uint64_t first_deadline = clock_ + steps;
+        while (busy_ > 0) {
+            LaneMask leaving = advance(watch);
+            if (clock_ >= first_deadline) {
+                first_deadline = clock_ + steps;
+                for (std::size_t lane = 0; lane < busy_; ++lane) {
+                    const std::uint64_t deadline = boarded_[lane] + steps;
+                    if (deadline <= clock_) {
+                        leaving |= lane_bit(lane);
+                    } else {
+                        first_deadline = std::min(first_deadline, deadline);
+                    }
+                }
+            }
+            // From the top, so that the last lane can fill a gap and the block stays dense.
+            while (leaving != 0) {
+                const auto lane = static_cast<std::size_t>(63 - std::countl_zero(leaving));
+                leaving &= ~lane_bit(lane);
+                alight(lane);
+                if (waiting != riders.end()) {
+                    board(lane, **waiting++);
+                } else {
+                    move(--busy_, lane);
+                }
+            }
+        }
+    }
+
+    const Kernels kernels = best_kernels();
+
+private:
+    void prepare(double tolerance) {
+        constexpr double never = std::numeric_limits<double>::infinity();
+        const System& system = field_.system();
+        for (std::size_t i = 0; i < n_; ++i) {
+            floor_[i] = tolerance * field_.floor(i);
+            relative_[i] = tolerance * field_.relative(i);
+            high_[i] = system.is_population(i) ? escape_logarithm : escape_size;
+            low_[i] = system.is_population(i) ? -never : -escape_size;
+        }
+        for (std::size_t i = 0; i < program_.uniforms.size(); ++i) {
+            std::fill_n(&uniforms_[i * lane_group], lane_group,
+                        field_.uniform(program_.uniforms[i]));
+        }
+        block_.period = field_.period();
+    }
+
+    void board(std::size_t lane, Rider& rider) {
+        State& f = step_.f0;
+        field_.rates(rider.y.data(), rider.t, f.data());
+        double h = rider.h > 0 ? rider.h : first_step(field_, rider.y, f);
+        if (const double left = block_.period - rider.t; block_.period > 0) {
+            h = left / std::ceil(left / std::min(h, block_.period / steps_per_period));
+        }
+        for (std::size_t i = 0; i < n_; ++i) {
+            y_[i * lane_count + lane] = rider.y[i];
+            k_[i * lane_count + lane] = h * f[i];
+        }
+        t_[lane] = rider.t;
+        h_[lane] = h;
+        riders_[lane] = &rider;
+        boarded_[lane] = clock_;
+    }
+
+    void alight(std::size_t lane) {
+        Rider& rider = *riders_[lane];
+        for (std::size_t i = 0; i < n_; ++i) rider.y[i] = y_[i * lane_count + lane];
+        rider.t = t_[lane];
+        rider.h = h_[lane];
+        rider.work += clock_ - boarded_[lane];
+    }
+
+    void move(std::size_t from, std::size_t to) {
+        for (std::size_t row = 0; row < n_ * lane_count; row += lane_count) {
+            y_[row + to] = y_[row + from];
+            k_[row + to] = k_[row + from];
+        }
+        t_[to] = t_[from];
+        h_[to] = h_[from];
+        riders_[to] = riders_[from];
+        boarded_[to] = boarded_[from];
+    }
+
+    void rates(const Rows& y, Rows& k, double stage) {
+        // The program only reads its inputs.
+        auto* const rows = const_cast<double*>(y.data());
+        for (std::size_t i = 0; i < n_; ++i) operands_[i] = {rows + i * lane_count, every_lane};
+        if (block_.period > 0) {
+            Block one_row = block_;
+            one_row.size = 1;
+            const std::array<const double*, 2> terms{t_.data(), h_.data()};
+            const std::array weights{1.0, stage};
+            kernels.combine(one_row, stage_time_.data(), terms.data(), weights.data(), 2);
+        }
+        kernels.evaluate(block_, program_, operands_.data(), y.data(), k.data());
+    }
+
+    /// One trial step in every lane. Returns the lanes whose riders have halted.
+    LaneMask advance(const Watch& watch) {
+        ++clock_;
+        meter_.add(busy_);
+        block_.width = (busy_ + lane_group - 1) / lane_group * lane_group;
+        stepper_.do_step([this](const Rows& y, Rows& k, double stage) { rates(y, k, stage); }, y_,
+                         k_, 0.0, y1_, k1_, 1.0, error_);
+        const Judgement judged = kernels.judge(block_);
+        const LaneMask occupied = ~LaneMask{0} >> (lane_count - busy_);
+        LaneMask halted = 0;
+        const auto halt = [&](std::size_t lane, Halt why) {
+            riders_[lane]->halt = why;
+            halted |= lane_bit(lane);
+        };
+        const auto moving = [&] { return judged.accepted & occupied & ~halted; };
+        for (std::size_t r = 0; r < watch.regions.size(); ++r) {
+            const Region& region = watch.regions[r];
+            const LaneMask in = kernels.inside(block_, region.centre.size(), region.centre.data(),
+                                               region.plain, region.matrix.data());
+            for_each_lane(in & moving(), [&](std::size_t lane) {
+                riders_[lane]->mark = r;
+                halt(lane, Halt::region);
+            });
+        }
+        for (std::size_t s = 0; s < watch.sections.size(); ++s) {
+            const auto [variable, level, sense] = watch.sections[s];
+            const LaneMask across = block_.period > 0
+                                        ? judged.ends_period
+                                        : kernels.crossed(block_, variable, level, sense);
+            for_each_lane(across & moving(), [&](std::size_t lane) {
+                if (watch.crossed(*riders_[lane], s, step_of(lane))) halt(lane, Halt::section);
+            });
+        }
+        for_each_lane(judged.escaped & moving(),
+                      [&](std::size_t lane) { halt(lane, Halt::escaped); });
+        for_each_lane(kernels.commit(block_) & occupied & ~halted,
+                      [&](std::size_t lane) { halt(lane, Halt::collapsed); });
+        return halted;
+    }
+
+    const Step& step_of(std::size_t lane) {
+        step_.t = t_[lane];
+        step_.h = h_[lane];
+        step_.ends_period = block_.period > 0;
+        const double per_time = 1 / step_.h;
+        for (std::size_t i = 0, at = lane; i < n_; ++i, at += lane_count) {
+            step_.y0[i] = y_[at];
+            step_.y1[i] = y1_[at];
+            step_.f0[i] = k_[at] * per_time;
+            step_.f1[i] = k1_[at] * per_time;
+        }
+        return step_;
+    }
+
+    Field& field_;
+    Meter& meter_;
+    std::size_t n_;
+    LaneProgram program_;
+    Block block_;
+    LaneStepper stepper_;
+    std::vector<Operand> operands_;
+    Rows work_, uniforms_, y_, k_, y1_, k1_, error_, t_, h_, ratio_, stage_time_;
+    State floor_, relative_, high_, low_;
+    Step step_;
+    std::array<Rider*, lane_count> riders_{};
+    std::array<std::uint64_t, lane_count> boarded_{};
+    std::size_t busy_ = 0;
+    std::uint64_t clock_ = 0;
+};
+
+Lanes::Lanes(Field& field, Meter& meter) : engine_(std::make_unique<Engine>(field, meter)) {}
+
+Lanes::~Lanes() = default;
+
+void Lanes::run(std::span<Rider* const> riders, const Watch& watch, double tolerance,
+                std::uint64_t steps) {
+    engine_->run(riders, watch, tolerance, steps);
+}
+
+const char* Lanes::instruction_set() const { return engine_->kernels.instruction_set; }
+
+}  // namespace omegamap

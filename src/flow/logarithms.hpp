@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "expr/graph.hpp"
+
+namespace omegamap {
+
+/// Rewrites x' = f(x) for y, where y_i = ln x_i if bit i of `populations` is set and y_i = x_i
+/// otherwise. Input i of the graph is x_i in `equations` and y_i in the result.
+///
+/// Powers of populations are cancelled symbolically and ratios such as x_j / x_i become
+/// exp(y_j - y_i), so the rates keep their accuracy when the x underflow.
+std::vector<Node> in_logarithms(Graph& graph, const std::vector<Node>& equations,
+                                std::uint64_t populations);
+
+}  // namespace omegamap

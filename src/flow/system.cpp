@@ -1,0 +1,102 @@
+#include "flow/system.hpp"
+
+#include <algorithm>
+
+#include "expr/derivative.hpp"
+#include "flow/logarithms.hpp"
+#include "model/symbols.hpp"
+
+namespace omegamap {
+namespace {
+
+using Nodes = std::vector<Node>;
+
+Node dot(Graph& g, const Nodes& a, const Nodes& b) {
+    Node sum = g.constant(0);
+    for (std::size_t i = 0; i < a.size(); ++i) sum = g.add(sum, g.multiply(a[i], b[i]));
+    return sum;
+}
+
+/// a - weight * b
+Nodes less_multiple(Graph& g, Nodes a, Node weight, const Nodes& b) {
+    for (std::size_t i = 0; i < a.size(); ++i) a[i] = g.subtract(a[i], g.multiply(weight, b[i]));
+    return a;
+}
+
+}  // namespace
+
+System::System(const Model& model, const std::vector<bool>& zero)
+    : variables_(model.variables.size()), parameters_(model.parameters.size()) {
+    for (std::size_t i = 0; i < variables_; ++i) {
+        if (!model.variables[i].is_signed) populations_ |= std::uint64_t{1} << i;
+    }
+    Symbols symbols(model);
+    std::map<Node, Node> zeros;
+    for (std::size_t i = 0; i < zero.size(); ++i) {
+        if (zero[i]) zeros[symbols.parameter(i)] = symbols.graph.constant(0);
+    }
+    const Nodes equations = symbols.graph.substitute(symbols.equations(), zeros);
+    const Node time = symbols.time();
+    graph_ = std::move(symbols.graph);
+    rate_nodes_ = in_logarithms(graph_, equations, populations_);
+    const Nodes parts = graph_.parts(rate_nodes_);
+    forced_ = std::binary_search(parts.begin(), parts.end(), time);
+    rates_ = compiled(rate_nodes_);
+}
+
+Tape System::compiled(const Nodes& outputs) const {
+    return compile(graph_, outputs, size() + 1 + parameters_, size() + 1);
+}
+
+const Tape& System::slopes() {
+    if (slopes_) return *slopes_;
+    Nodes inputs;
+    for (std::size_t i = 0; i <= size(); ++i) inputs.push_back(graph_.input(i));
+    return slopes_.emplace(compiled(jacobian(graph_, rate_nodes_, inputs)));
+}
+
+System System::with_frame(std::size_t vectors) const {
+    System framed = *this;
+    framed.slopes_.reset();
+    Graph& g = framed.graph_;
+    const std::size_t n = size();
+    std::map<Node, Node> moved;  // t and the parameters make room for the new components
+    for (std::size_t i = n; i <= n + parameters_; ++i) {
+        const Node from = g.input(i);
+        moved[from] = g.input(i + vectors * n + 1);
+    }
+    const Nodes rates = g.substitute(rate_nodes_, moved);
+    framed.rate_nodes_ = rates;
+
+    Nodes first, first_image;
+    Node growth = g.constant(0);
+    for (std::size_t k = 1; k <= vectors; ++k) {
+        Nodes w, present;
+        std::map<Node, Node> direction;
+        for (std::size_t i = 0; i < n; ++i) {
+            present.push_back(g.apply(Op::less, g.constant(absent_below), g.input(k * n + i)));
+            w.push_back(g.multiply(present[i], g.input(k * n + i)));
+            direction[g.input(i)] = w[i];
+        }
+        Nodes image = derivatives(g, rates, direction);
+        for (std::size_t i = 0; i < n; ++i) image[i] = g.multiply(present[i], image[i]);
+        // w' = Jw - (w.Jw / w.w) w keeps |w|.
+        const Node stretch = g.divide(dot(g, w, image), dot(g, w, w));
+        Nodes rate = less_multiple(g, image, stretch, w);
+        growth = g.add(growth, stretch);
+        if (k == 2) {
+            // The multiple of the first vector that keeps their inner product constant.
+            const Node turn = g.subtract(g.add(dot(g, first, image), dot(g, w, first_image)),
+                                         g.multiply(growth, dot(g, first, w)));
+            rate = less_multiple(g, rate, g.divide(turn, dot(g, first, first)), first);
+        }
+        first = w;
+        first_image = image;
+        framed.rate_nodes_.insert(framed.rate_nodes_.end(), rate.begin(), rate.end());
+    }
+    framed.rate_nodes_.push_back(growth);
+    framed.rates_ = framed.compiled(framed.rate_nodes_);
+    return framed;
+}
+
+}  // namespace omegamap
