@@ -1,2 +1,6 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+
 omegamap_layer(outcome)
-target_link_libraries(omegamap_outcome PUBLIC omegamap_model)
+target_include_directories(omegamap_outcome SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+target_link_libraries(omegamap_outcome PUBLIC omegamap_flow PRIVATE Eigen3::Eigen)

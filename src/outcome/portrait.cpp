@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <tuple>
 
 namespace omegamap {
 
@@ -9,6 +11,38 @@ Regime Portrait::regime() const {
     if (attractors.size() > 1) return Regime::multistable;
     if (attractors.empty() || count(Outcome::undecided) > 0) return Regime::undecided;
     return static_cast<Regime>(attractors.front().outcome);
+}
+
+void Portrait::arrange() {
+    std::vector<std::size_t> order(attractors.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::erase_if(order, [&](std::size_t k) { return attractors[k].count == 0; });
+    std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
+        return std::tie(attractors[b].count, attractors[a].first_start) <
+               std::tie(attractors[a].count, attractors[b].first_start);
+    });
+    std::vector<std::int32_t> place(attractors.size());
+    std::vector<Attractor> ordered;
+    for (const std::size_t k : order) {
+        place[k] = static_cast<std::int32_t>(ordered.size());
+        ordered.push_back(std::move(attractors[k]));
+    }
+    attractors = std::move(ordered);
+    counts = {};
+    for (std::int32_t& fate : fates) {
+        if (fate >= 0) fate = place[static_cast<std::size_t>(fate)];
+        const Outcome outcome =
+            fate < 0 ? Outcome::undecided : attractors[static_cast<std::size_t>(fate)].outcome;
+        ++counts.at(static_cast<std::size_t>(outcome) - 1);
+    }
+}
+
+Portrait undefined_portrait(std::size_t starts) {
+    Portrait portrait;
+    portrait.fates.assign(starts, -1);
+    portrait.reasons.at(static_cast<std::size_t>(Reason::undefined)) = starts;
+    portrait.arrange();
+    return portrait;
 }
 
 std::array<double, 2> share_interval(std::size_t count, std::size_t starts) {

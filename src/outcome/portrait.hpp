@@ -63,7 +63,14 @@ struct Portrait {
         return counts[static_cast<std::size_t>(outcome) - 1];
     }
     Regime regime() const;
+
+    /// Given the attractors' counts and the fates: drops the attractors that no start reached,
+    /// orders the rest, and fills in `counts`.
+    void arrange();
 };
+
+/// The portrait of a point where the model has no value.
+Portrait undefined_portrait(std::size_t starts);
 
 /// The 95% Wilson interval of a share of `count` in `starts`.
 std::array<double, 2> share_interval(std::size_t count, std::size_t starts);

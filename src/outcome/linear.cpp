@@ -1,0 +1,117 @@
+#include "outcome/linear.hpp"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
+#include <Eigen/LU>
+#include <algorithm>
+#include <numbers>
+
+#include "outcome/starts.hpp"
+
+namespace omegamap {
+namespace {
+
+/// Beyond this condition number the modes give a needle of an ellipsoid.
+constexpr double worst_condition = 300;
+/// Smith's iteration doubles the number of terms each time: enough for multipliers of 1 - 1e-15.
+constexpr int doublings = 56;
+
+/// P = sum over k of (A^k)' A^k, so that P - A' P A = I.
+Matrix lyapunov_sum(Matrix map) {
+    Matrix sum = Matrix::Identity(map.rows(), map.cols());
+    for (int k = 0; k < doublings && map.norm() > 1e-8; ++k) {
+        sum += map.transpose() * sum * map;
+        map = (map * map).eval();
+    }
+    return sum;
+}
+
+}  // namespace
+
+Vector solve(const Matrix& matrix, const Vector& right) {
+    return matrix.partialPivLu().solve(right);
+}
+
+Matrix inverse(const Matrix& matrix) { return matrix.partialPivLu().inverse(); }
+
+bool positive_definite(const Matrix& symmetric) {
+    return symmetric.allFinite() && symmetric.llt().info() == Eigen::Success;
+}
+
+double operator_norm(const Matrix& matrix) {
+    const auto squares = modes(matrix.transpose() * matrix, Time::discrete);
+    return squares.empty() ? 0 : std::sqrt(std::abs(squares.front().value));
+}
+
+std::vector<Mode> modes(const Matrix& matrix, Time time) {
+    if (matrix.size() == 0 || !matrix.allFinite()) return {};
+    const Eigen::EigenSolver<Matrix> solver(matrix);
+    if (solver.info() != Eigen::Success) return {};
+    std::vector<Mode> found;
+    const Matrix& vectors = solver.pseudoEigenvectors();
+    for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
+        const std::complex<double> value = solver.eigenvalues()[i];
+        // The two columns of a complex pair share one scale, which keeps the rotation round.
+        const double length = value.imag() == 0
+                                  ? vectors.col(i).norm()
+                                  : vectors.middleCols(value.imag() > 0 ? i : i - 1, 2).norm();
+        found.push_back({value, vectors.col(i) / length});
+    }
+    const auto growth = [&](const Mode& mode) {
+        return time == Time::continuous ? mode.value.real() : std::abs(mode.value);
+    };
+    std::stable_sort(found.begin(), found.end(),
+                     [&](const Mode& a, const Mode& b) { return growth(a) > growth(b); });
+    return found;
+}
+
+std::optional<Matrix> contracting_basis(const Matrix& matrix, const std::vector<Mode>& modes,
+                                        Time time) {
+    const Eigen::Index n = matrix.rows();
+    Matrix basis(n, n);
+    for (Eigen::Index i = 0; i < n; ++i) basis.col(i) = modes[static_cast<std::size_t>(i)].vector;
+    if (inverse(basis).norm() < worst_condition * static_cast<double>(n)) return basis;
+
+    const Matrix identity = Matrix::Identity(n, n);
+    Matrix map;
+    if (time == Time::continuous) {
+        // The Cayley transform has the same Lyapunov functions. Half the decay is kept in hand.
+        const Matrix shifted = matrix - 0.5 * modes.front().value.real() * identity;
+        const double pace = std::sqrt(std::abs(modes.front().value) * std::abs(modes.back().value));
+        map = inverse(pace * identity - shifted) * (pace * identity + shifted);
+    } else {
+        map = matrix / (0.5 + 0.5 * std::abs(modes.front().value));
+    }
+    const Matrix form = lyapunov_sum(map);
+    if (!positive_definite(form)) return {};
+    basis = inverse(form.llt().matrixU());
+    return basis / basis.colwise().norm().maxCoeff();
+}
+
+std::vector<Vector> directions(Eigen::Index dimension, int turn) {
+    std::vector<Vector> found;
+    if (dimension == 2) {
+        constexpr int count = 10;
+        for (int k = 0; k < count; ++k) {
+            const double angle = 2 * std::numbers::pi * (k + turn / std::numbers::phi) / count;
+            found.emplace_back(Eigen::Vector2d(std::cos(angle), std::sin(angle)));
+        }
+        return found;
+    }
+    for (Eigen::Index i = 0; i < dimension; ++i) {
+        found.emplace_back(Vector::Unit(dimension, i));
+        found.emplace_back(-found.back());
+    }
+    for (Eigen::Index k = 0; dimension > 1 && k < dimension + 4; ++k) {
+        Vector v(dimension);
+        for (Eigen::Index i = 0; i < dimension; ++i) {
+            const auto index = [](Eigen::Index x) { return static_cast<std::uint64_t>(x); };
+            v[i] = uniforms(0, index(turn), index(k), index(i))[0] - 0.5;
+        }
+        found.emplace_back(v.normalized());
+        found.emplace_back(-found.back());
+    }
+    return found;
+}
+
+}  // namespace omegamap

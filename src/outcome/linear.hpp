@@ -1,0 +1,42 @@
+// Small dense linear algebra. Eigen's decompositions are compiled here, once.
+#pragma once
+
+#include <Eigen/Core>
+#include <complex>
+#include <optional>
+#include <vector>
+
+namespace omegamap {
+
+using Matrix = Eigen::MatrixXd;
+using Vector = Eigen::VectorXd;
+
+/// Not finite if the matrix is singular.
+Vector solve(const Matrix& matrix, const Vector& right);
+Matrix inverse(const Matrix& matrix);
+bool positive_definite(const Matrix& symmetric);
+/// The largest singular value.
+double operator_norm(const Matrix& matrix);
+
+/// Whether a matrix is the Jacobian of a flow, or of a map.
+enum class Time { continuous, discrete };
+
+struct Mode {
+    std::complex<double> value;
+    /// The real part for a real or upper eigenvalue, the imaginary part for its conjugate.
+    Vector vector;
+};
+
+/// Least stable first: by real part, or by modulus for a map. Empty if the matrix is not finite.
+std::vector<Mode> modes(const Matrix& matrix, Time time);
+
+/// Columns in whose coordinates a stable matrix shrinks every Euclidean length: its modes if they
+/// are well separated, otherwise from the Lyapunov equation. The longest axis has length about 1.
+std::optional<Matrix> contracting_basis(const Matrix& matrix, const std::vector<Mode>& modes,
+                                        Time time);
+
+/// Unit vectors that cover the sphere evenly enough to check a smooth function on it. Each
+/// `turn` gives others.
+std::vector<Vector> directions(Eigen::Index dimension, int turn);
+
+}  // namespace omegamap

@@ -1,0 +1,205 @@
+#include "outcome/recurrent_search.hpp"
+
+#include <algorithm>
+#include <bit>
+
+#include "outcome/ray.hpp"
+
+namespace omegamap {
+namespace {
+
+/// Newton's method is tried once an orbit repeats to this share of its size.
+constexpr double promising = 0.1;
+/// A cycle smaller than this is a steady state; under forcing, one that the forcing leaves alone.
+constexpr double least_cycle = 1e-7;
+/// A rider is on the cycle that Newton's method found from it if they differ by less than this.
+constexpr double on_cycle = 1e-5;
+/// Probation costs far more than Newton's method, so it waits for this much work and these
+/// crossings.
+constexpr std::uint64_t first_probation = 12'000;
+constexpr std::size_t least_crossings = 8;
+/// Each orbit on probation may have this many times the work of the rider.
+constexpr std::uint64_t probation_effort = 16;
+/// Crossings over which the extent and means of an aperiodic attractor are measured.
+constexpr std::size_t profiled_crossings = 160;
+/// What such a measurement is good to.
+constexpr double aperiodic_error = 0.05;
+
+void flatten(Attractor& attractor, std::size_t variables) {
+    attractor.min = attractor.max = attractor.mean;
+    attractor.period = Attractor::none;
+    attractor.trace = {{0}, attractor.mean, std::vector<double>(variables)};
+    attractor.error = least_cycle;
+}
+
+}  // namespace
+
+RecurrentSearch::RecurrentSearch(Scene& scene, Catalogue& catalogue, Railway& railway,
+                                 std::uint64_t exposure)
+    : scene_(&scene),
+      catalogue_(&catalogue),
+      railway_(&railway),
+      exposure_(exposure),
+      next_probation_(first_probation) {}
+
+Finding RecurrentSearch::probe(const Recurrence& seen, const State* centre, std::uint64_t work) {
+    const Mask free = free_variables(*scene_, seen.map, seen.face);
+    // A map of a line is monotone: it has no aperiodic orbits, and Newton's method is always worth
+    // a try.
+    const bool on_line = std::popcount(free) <= 1;
+    const State& last = seen.crossings.back();
+    const double closeness =
+        on_line ? std::numeric_limits<double>::max() : std::max(promising * seen.size, on_cycle);
+    const auto count = on_line ? 1 : repeats_after(*scene_, seen.crossings, free, closeness);
+    if (count) {
+        const ReturnMap map{seen.map.section, *count, seen.map.work * *count};
+        if (const auto cycle = shoot(*scene_, map, seen.face, last, centre)) {
+            const Finding finding = consider(*cycle, last, centre);
+            // A rider next to a stable cycle that is already trapped needs only time.
+            const bool close =
+                scene_->distance(cycle->point, last, free) < promising * promising * seen.size;
+            if (finding.any() || (close && cycle->multiplier() < 1 - multiplier_noise))
+                return finding;
+        }
+    }
+    if (on_line || work < next_probation_ || seen.crossings.size() < least_crossings) return {};
+    for (const auto& [section, cloud] : transients_) {
+        // Another probation would only give the same transient another chance to pass.
+        const auto crossed = image(*scene_, {section, 1, seen.map.work}, last);
+        if (crossed && cloud.contains(*scene_, crossed->y)) return {};
+    }
+    const Finding finding = consider(
+        probation(*scene_, catalogue_->watch(), seen, probation_effort * work, exposure_), centre);
+    if (!finding.any()) next_probation_ = 3 * work;
+    return finding;
+}
+
+Finding RecurrentSearch::consider(const Cycle& cycle, const State& y, const State* centre) {
+    if (cycle.multiplier() < 1 - multiplier_noise) return admit(cycle, y, centre);
+    if (cycle.multiplier() > 1 + multiplier_noise ||
+        scene_->distance(cycle.point, y, cycle.face.alive) > on_cycle)
+        return {};
+    const Mask dying = scene_->dying(cycle.face);
+    if (dying != 0 &&
+        ((negligible(*scene_, y) & dying) != dying || !repelled_invasion(*scene_, cycle, y)))
+        return {};
+    auto measured = profile(*scene_, cycle.map, cycle.face, cycle.point, Motion::neutral);
+    if (!measured || !in_family(*scene_, cycle, measured->size)) return {};
+    measured->attractor.period = cycle.period;
+    measured->attractor.exponent = 0;
+    return {.attractor = catalogue_->merge(std::move(measured->attractor))};
+}
+
+Finding RecurrentSearch::admit(const Cycle& cycle, const State& y, const State* centre) {
+    const Mask dying = scene_->dying(cycle.face);
+    const auto invasion = dying != 0 ? repelled_invasion(*scene_, cycle, y) : std::nullopt;
+    if (dying != 0 && !invasion) return {};
+    const auto measured = profile(*scene_, cycle.map, cycle.face, cycle.point, Motion::periodic);
+    if (!measured || (measured->size < least_cycle && !scene_->forced())) return {};
+
+    Attractor attractor = measured->attractor;
+    attractor.period = cycle.period;
+    attractor.error = std::max(attractor.error, cycle.error);
+    if (measured->size < least_cycle) {
+        attractor.motion = Motion::steady;
+        attractor.outcome = scene_->attractor(cycle.face, Motion::steady).outcome;
+        flatten(attractor, scene_->size);
+    }
+    auto index = catalogue_->find(attractor);
+    if (index &&
+        std::find(trapped_cycles_.begin(), trapped_cycles_.end(), *index) !=
+            trapped_cycles_.end() &&
+        cycle.face.gone == 0)
+        return {};
+    if (!index) {
+        attractor.exponent = internal_exponent(*scene_, cycle, *measured);
+        if (invasion) attractor.exponent = std::max(attractor.exponent, invasion->exponent);
+        index = catalogue_->add(std::move(attractor));
+    }
+    bool trapped = railway_->serve(*index, cycle, centre);
+    if (auto patch = trapped ? std::nullopt : cycle_patch(*scene_, cycle, invasion)) {
+        catalogue_->add_trap(*index, cycle.map.section, std::move(*patch));
+        trapped = true;
+    }
+    if (trapped) {
+        trapped_cycles_.push_back(*index);
+        return {.new_trap = true};
+    }
+    // No patch holds at a singular boundary, but this rider may be seen to sink into it.
+    if (dying == 0 || (negligible(*scene_, y) & dying) != dying ||
+        scene_->distance(cycle.point, y, cycle.face.alive) > on_cycle)
+        return {};
+    const auto drift = [&](const State& from) -> std::optional<State> {
+        auto mapped = image(*scene_, cycle.map, from);
+        if (!mapped) return {};
+        for (std::size_t i = 0; i < from.size(); ++i) mapped->y[i] -= from[i];
+        return mapped->y;
+    };
+    return {.attractor = endless_decline(y, dying, drift) ? index : std::nullopt};
+}
+
+Finding RecurrentSearch::consider(const Probation& tried, const State* centre) {
+    using Result = Probation::Result;
+    if (tried.result == Result::unsettled) return {};
+    const State& last = tried.points.back();
+    if (tried.result == Result::repeats) {
+        // That orbit is not the rider, so only a trap can come of it.
+        const auto cycle = shoot(*scene_, tried.map, tried.face, last, centre);
+        return {.new_trap = cycle && cycle->multiplier() < 1 - multiplier_noise &&
+                            admit(*cycle, last, centre).new_trap};
+    }
+    if (tried.motion == Motion::neutral) {
+        const bool first = !torus_;
+        if (first) torus_ = tried;
+        return {.new_trap = first};
+    }
+    Cloud cloud(*scene_, tried.face, tried.points);
+    if (tried.result == Result::transient) {
+        transients_.emplace_back(tried.map.section, std::move(cloud));
+        return {};
+    }
+    const ReturnMap stretch{tried.map.section, profiled_crossings,
+                            tried.map.work * profiled_crossings};
+    auto measured = profile(*scene_, stretch, tried.face, last, tried.motion);
+    if (!measured) return {};
+    for (const State& point : tried.points) scene_->include(measured->attractor, point);
+    measured->attractor.exponent = tried.exponent;
+    measured->attractor.error = aperiodic_error;
+    catalogue_->add_trap(catalogue_->add(std::move(measured->attractor)), tried.map.section,
+                         std::move(cloud));
+    return {.new_trap = true};
+}
+
+std::size_t RecurrentSearch::join_tori(const Face& face, const std::vector<State>& points) {
+    Attractor attractor = scene_->attractor(face, Motion::neutral);
+    for (const State& point : points) scene_->include(attractor, point);
+    attractor.exponent = 0;
+    attractor.error = 1;  // only the section is seen
+    return catalogue_->merge(std::move(attractor));
+}
+
+std::vector<std::optional<std::size_t>> RecurrentSearch::gather_tori(
+    std::span<Rider* const> riders) {
+    std::vector<std::optional<std::size_t>> families(riders.size());
+    if (!torus_ || scene_->dying(torus_->face) != 0) return families;
+    Probation& torus = *torus_;
+    const std::size_t crossings = torus.map.crossings;
+    torus.map.crossings *= 2;  // for those that do not settle this time
+    // A block at a time, since every crossing is kept.
+    constexpr std::size_t block = 64;
+    for (std::size_t first = 0; first < riders.size(); first += block) {
+        std::vector<Event> states;
+        for (Rider* rider : riders.subspan(first, std::min(block, riders.size() - first))) {
+            states.push_back({rider->y, rider->t});
+            rider->work += crossings * torus.map.work;
+        }
+        const auto found =
+            on_neutral_tori(*scene_, catalogue_->watch(), torus.map, torus.face, states, crossings);
+        for (std::size_t k = 0; k < found.size(); ++k) {
+            if (!found[k].empty()) families[first + k] = join_tori(torus.face, found[k]);
+        }
+    }
+    return families;
+}
+
+}  // namespace omegamap

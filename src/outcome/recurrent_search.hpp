@@ -1,0 +1,38 @@
+#pragma once
+
+#include "outcome/finding.hpp"
+#include "outcome/probation.hpp"
+#include "outcome/railway.hpp"
+
+namespace omegamap {
+
+/// Finds the cycles and aperiodic attractors that recurring orbits are near.
+class RecurrentSearch {
+public:
+    /// All must outlive the search. Chaos must last for the work of `exposure`.
+    RecurrentSearch(Scene& scene, Catalogue& catalogue, Railway& railway, std::uint64_t exposure);
+
+    /// `work` is what the rider has had so far, and `centre` a steady state that it may circle.
+    Finding probe(const Recurrence& seen, const State* centre, std::uint64_t work);
+
+    /// Once a neutral torus is known: for each rider, the family if it is on such a torus too.
+    std::vector<std::optional<std::size_t>> gather_tori(std::span<Rider* const> riders);
+
+private:
+    Finding consider(const Cycle& cycle, const State& y, const State* centre);
+    Finding admit(const Cycle& cycle, const State& y, const State* centre);
+    Finding consider(const Probation& tried, const State* centre);
+    std::size_t join_tori(const Face& face, const std::vector<State>& points);
+
+    Scene* scene_;
+    Catalogue* catalogue_;
+    Railway* railway_;
+    std::uint64_t exposure_;
+    std::vector<std::size_t> trapped_cycles_;
+    std::vector<std::pair<Section, Cloud>> transients_;
+    std::optional<Probation> torus_;
+    /// The work that a rider needs for the next probation.
+    std::uint64_t next_probation_;
+};
+
+}  // namespace omegamap
