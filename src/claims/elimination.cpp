@@ -35,23 +35,6 @@ std::optional<Pivot> choose_pivot(const std::vector<Polynomial>& equations, std:
     return best;
 }
 
-/// Moves the coefficients out of the graph, to a tape.
-void compile_coefficients(Elimination& order, const Symbols& symbols) {
-    std::vector<Node> outputs;
-    const auto number = [&](Polynomial& polynomial) {
-        for (auto& [powers, node] : polynomial) {
-            outputs.push_back(node);
-            node = static_cast<Node>(outputs.size() - 1);
-        }
-    };
-    number(order.last);
-    for (Elimination::Step& step : order.steps) {
-        number(step.slope);
-        number(step.rest);
-    }
-    order.coefficients = symbols.compile(outputs);
-}
-
 std::optional<Elimination> eliminate_all_but(const Model& model, std::size_t keep) {
     const std::size_t n = model.variables.size();
     Symbols symbols(model);
@@ -64,6 +47,15 @@ std::optional<Elimination> eliminate_all_but(const Model& model, std::size_t kee
         }
         return polynomial;
     };
+    std::vector<Node> outputs;
+    const auto compiled = [&](const Polynomial& polynomial) {
+        Elimination::Monomials monomials;
+        for (const auto& [powers, coefficient] : polynomial) {
+            monomials.emplace_back(powers, outputs.size());
+            outputs.push_back(ring.node_of(coefficient));
+        }
+        return monomials;
+    };
     std::vector<Polynomial> equations;
     for (const Node node : symbols.equations()) equations.push_back(stripped(ring.numerator(node)));
     while (equations.size() > 1 && !ring.failed) {
@@ -74,13 +66,14 @@ std::optional<Elimination> eliminate_all_but(const Model& model, std::size_t kee
         for (Polynomial& other : equations) {
             other = stripped(ring.resultant(other, linear, pivot->variable));
         }
-        order.steps.push_back({pivot->variable, coefficient_of(linear, pivot->variable, 1),
-                               coefficient_of(linear, pivot->variable, 0)});
+        order.steps.push_back({pivot->variable,
+                               compiled(coefficient_of(linear, pivot->variable, 1)),
+                               compiled(coefficient_of(linear, pivot->variable, 0))});
     }
     if (ring.failed) return {};
     order.last_variable = keep;
-    order.last = equations.front();
-    compile_coefficients(order, symbols);
+    order.last = compiled(equations.front());
+    order.coefficients = symbols.compile(outputs);
     return order;
 }
 
@@ -102,7 +95,8 @@ Box coefficient_values(const Tape& tape, std::span<const double> parameters) {
     return values;
 }
 
-Interval polynomial_at(const Polynomial& polynomial, const Box& coefficients, const Box& state) {
+Interval polynomial_at(const Elimination::Monomials& polynomial, const Box& coefficients,
+                       const Box& state) {
     Interval sum;
     for (const auto& [powers, index] : polynomial) {
         Interval term = coefficients[index];
@@ -144,7 +138,7 @@ Truth substitute_back(const Elimination& order, const Box& coefficients, Box& st
 
 std::optional<std::vector<Box>> Elimination::solve(std::span<const double> parameters) const {
     const Box values = coefficient_values(coefficients, parameters);
-    Box c(degree_in(last, last_variable) + 1);
+    Box c(last.empty() ? 1 : last.back().first[last_variable] + 1);
     for (const auto& [powers, index] : last) c[powers[last_variable]] = values[index];
     const auto roots = is_signed[last_variable] ? real_roots(c) : positive_roots(c);
     if (!roots) return {};

@@ -12,19 +12,21 @@
 
 namespace omegamap {
 
-/// One order of elimination. In its polynomials, a coefficient is the number of a tape's output.
+/// One order of elimination.
 struct Elimination {
+    /// A polynomial whose coefficients are outputs of the tape, by number.
+    using Monomials = std::vector<std::pair<Powers, std::size_t>>;
     /// slope * variable + rest = 0
     struct Step {
         std::size_t variable = 0;
-        Polynomial slope;
-        Polynomial rest;
+        Monomials slope;
+        Monomials rest;
     };
 
     std::vector<bool> is_signed;
     std::vector<Step> steps;
     std::size_t last_variable = 0;
-    Polynomial last;
+    Monomials last;
     Tape coefficients;
 
     /// All roots of the equations' numerators with positive populations, or nothing if this order

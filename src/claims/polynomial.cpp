@@ -1,6 +1,7 @@
 #include "claims/polynomial.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace omegamap {
 namespace {
@@ -8,17 +9,57 @@ namespace {
 /// Past these sizes an expanded polynomial is slower and less accurate than subdivision.
 constexpr std::size_t most_monomials = 120;
 constexpr int highest_degree = 24;
+/// Sums of products of two such multiples stay exact in a double.
+constexpr int largest_multiple = 1 << 16;
 
 }  // namespace
 
-void PolynomialRing::accumulate(Polynomial& sum, const Powers& powers, Node coefficient) {
-    if (graph_->exact(coefficient) == 0.0) return;
-    const auto [entry, fresh] = sum.try_emplace(powers, coefficient);
-    if (sum.size() > most_monomials) failed = true;
-    if (fresh) return;
-    const bool cancels = graph_->apply(Op::negate, coefficient) == entry->second;
-    entry->second = graph_->add(entry->second, coefficient);
-    if (cancels || graph_->exact(entry->second) == 0.0) sum.erase(entry);
+void PolynomialRing::accumulate(Polynomial& sum, const Powers& powers,
+                                const Coefficient& coefficient) {
+    Coefficient& total = sum[powers];
+    for (const auto& [factors, multiple] : coefficient) {
+        if ((total[factors] += multiple) == 0) total.erase(factors);
+    }
+    if (sum.size() > most_monomials || total.size() > most_monomials) failed = true;
+    if (total.empty()) sum.erase(powers);
+}
+
+Polynomial PolynomialRing::constant(Node node) const {
+    const auto whole = graph_->exact(node);
+    if (whole == 0.0) return {};
+    if (whole && *whole == std::floor(*whole) && std::abs(*whole) < largest_multiple) {
+        return {{Powers{}, Coefficient{{std::vector<Node>(), static_cast<std::int64_t>(*whole)}}}};
+    }
+    const Operation operation = (*graph_)[node];
+    if (operation.op == Op::negate) return negated(constant(operation.a));
+    return {{Powers{}, Coefficient{{std::vector{node}, 1}}}};
+}
+
+Node PolynomialRing::node_of(const Coefficient& coefficient) {
+    Node total = graph_->constant(0);
+    for (const auto& [factors, multiple] : coefficient) {
+        Node term = graph_->constant(1);
+        for (const Node factor : factors) term = graph_->multiply(term, factor);
+        total = graph_->add(total, graph_->multiply(term, graph_->constant(double(multiple))));
+    }
+    return total;
+}
+
+Coefficient PolynomialRing::product(const Coefficient& a, const Coefficient& b) {
+    Coefficient result;
+    for (const auto& [left, left_multiple] : a) {
+        for (const auto& [right, right_multiple] : b) {
+            if (std::max(std::abs(left_multiple), std::abs(right_multiple)) > largest_multiple ||
+                left.size() + right.size() > most_monomials) {
+                failed = true;
+                return {};
+            }
+            std::vector<Node> factors(left.size() + right.size());
+            std::merge(left.begin(), left.end(), right.begin(), right.end(), factors.begin());
+            result[factors] += left_multiple * right_multiple;
+        }
+    }
+    return result;
 }
 
 Polynomial PolynomialRing::sum(Polynomial a, const Polynomial& b) {
@@ -36,14 +77,16 @@ Polynomial PolynomialRing::product(const Polynomial& a, const Polynomial& b) {
                 powers[i] += right_powers[i];
                 if (powers[i] > highest_degree) failed = true;
             }
-            accumulate(result, powers, graph_->multiply(left, right));
+            accumulate(result, powers, product(left, right));
         }
     }
     return result;
 }
 
 Polynomial PolynomialRing::negated(Polynomial a) {
-    for (auto& [powers, coefficient] : a) coefficient = graph_->apply(Op::negate, coefficient);
+    for (auto& [powers, coefficient] : a) {
+        for (auto& [factors, multiple] : coefficient) multiple = -multiple;
+    }
     return a;
 }
 
@@ -58,7 +101,7 @@ Polynomial PolynomialRing::times_divisors(Polynomial a, const Divisors& wanted,
 
 PolynomialRing::Fraction PolynomialRing::combine(Operation operation) {
     const auto fraction = [&](Node node) {
-        return fractions_.contains(node) ? fractions_.at(node) : Fraction{{{Powers{}, node}}, {}};
+        return fractions_.contains(node) ? fractions_.at(node) : Fraction{constant(node), {}};
     };
     Fraction a = fraction(operation.a);
     Fraction b = fraction(operation.b);
@@ -78,8 +121,8 @@ PolynomialRing::Fraction PolynomialRing::combine(Operation operation) {
             return {product(a.above, b.above), a.below};
         case Op::divide:
             if (!fractions_.contains(operation.b)) {
-                for (auto& [powers, node] : a.above) node = graph_->divide(node, operation.b);
-                return a;
+                const Node inverse = graph_->divide(graph_->constant(1), operation.b);
+                return {product(a.above, constant(inverse)), a.below};
             }
             ++a.below[operation.b];
             return {times_divisors(a.above, b.below, {}), a.below};
@@ -94,13 +137,13 @@ Polynomial PolynomialRing::numerator(Node root) {
         if (operation.op == Op::name && operation.a < variables_) {
             Powers powers{};
             powers[operation.a] = 1;
-            fractions_[node] = {{{powers, graph_->constant(1)}}, {}};
+            fractions_[node] = {{{powers, Coefficient{{std::vector<Node>(), 1}}}}, {}};
         } else if (arity(operation.op) > 0 &&
                    (fractions_.contains(operation.a) || fractions_.contains(operation.b))) {
             fractions_[node] = combine(operation);
         }
     }
-    return fractions_.contains(root) ? fractions_.at(root).above : Polynomial{{Powers{}, root}};
+    return fractions_.contains(root) ? fractions_.at(root).above : constant(root);
 }
 
 // With linear = p x + q and target = sum c_k x^k of degree d: sum c_k (-q)^k p^(d - k).
@@ -110,7 +153,7 @@ Polynomial PolynomialRing::resultant(const Polynomial& target, const Polynomial&
     const Polynomial minus_q = negated(coefficient_of(linear, variable, 0));
     const int degree = degree_in(target, variable);
     Polynomial result = coefficient_of(target, variable, degree);
-    Polynomial p_power{{Powers{}, graph_->constant(1)}};
+    Polynomial p_power = constant(graph_->constant(1));
     for (int k = degree - 1; k >= 0; --k) {
         p_power = product(p_power, p);
         const Polynomial shifted = product(result, minus_q);

@@ -15,7 +15,10 @@ namespace omegamap {
 inline constexpr std::size_t most_polynomial_variables = 6;
 
 using Powers = std::array<std::uint8_t, most_polynomial_variables>;
-using Polynomial = std::map<Powers, Node>;
+/// Whole multiples of products of expressions in the parameters, each product in sorted order.
+/// Multiplied out like this, what cancels for all parameters cancels before any rounding.
+using Coefficient = std::map<std::vector<Node>, std::int64_t>;
+using Polynomial = std::map<Powers, Coefficient>;
 
 /// Arithmetic in a graph whose first `variables` inputs are the unknowns. Once a result has been
 /// too large or not rational, `failed` is set and later results mean nothing.
@@ -30,6 +33,8 @@ public:
     /// `target` with the root of `linear` put for `variable`, and the denominators cleared.
     Polynomial resultant(const Polynomial& target, const Polynomial& linear, std::size_t variable);
 
+    Node node_of(const Coefficient& coefficient);
+
 private:
     /// Each divisor is a node, standing for its own numerator, with its power.
     using Divisors = std::map<Node, int>;
@@ -38,10 +43,12 @@ private:
         Divisors below;
     };
 
-    void accumulate(Polynomial& sum, const Powers& powers, Node coefficient);
+    void accumulate(Polynomial& sum, const Powers& powers, const Coefficient& coefficient);
+    Polynomial constant(Node node) const;
+    Coefficient product(const Coefficient& a, const Coefficient& b);
     Polynomial sum(Polynomial a, const Polynomial& b);
     Polynomial product(const Polynomial& a, const Polynomial& b);
-    Polynomial negated(Polynomial a);
+    static Polynomial negated(Polynomial a);
     Polynomial times_divisors(Polynomial a, const Divisors& wanted, const Divisors& present);
     Fraction combine(Operation operation);
 

@@ -225,6 +225,7 @@ Quantity Terms::deduced(const Term& term) {
 
 /// Whether orbits settle or keep moving mostly turns on the stability of the equilibrium.
 Margin Terms::hint(const Term& term) {
+    if (!with_hints) return {};
     if (term.outcome != Outcome::equilibrium && term.outcome != Outcome::limit_cycle) return {};
     const Equilibria& found = equilibria();
     if (found.list.size() != 1) return {};

@@ -44,6 +44,9 @@ public:
     /// Both must outlive this.
     Terms(const Model& model, const Program& program);
 
+    /// Give the terms of outcomes a margin, at the cost of finding the equilibria.
+    bool with_hints = false;
+
     /// Moves to a point, with no portrait and any evidence.
     void move_to(std::span<const double> parameters);
     /// Without a portrait, its terms have the bounds that the equilibria prove.

@@ -13,6 +13,7 @@ std::string_view name(Verdict verdict) {
 
 struct Judge::State : Examiner {
     using Examiner::Examiner;
+    std::vector<Truth> hypotheses;
 };
 
 Judge::Judge(const Model& model) : state_(std::make_unique<State>(model)) {}
@@ -22,8 +23,15 @@ std::vector<Verdict> Judge::verdicts(std::span<const double> parameters, const P
     state_->terms.move_to(parameters);
     state_->terms.rest_on(&portrait, Evidence::sampled);
     std::vector<Verdict> result(state_->model.claims.size());
-    for (std::size_t i = 0; i < result.size(); ++i) result[i] = state_->assess(i).verdict;
+    state_->hypotheses.resize(result.size());
+    for (std::size_t i = 0; i < result.size(); ++i) {
+        const Assessment assessment = state_->assess(i);
+        result[i] = assessment.verdict;
+        state_->hypotheses[i] = both(assessment.given.truth, assessment.hypothesis.truth);
+    }
     return result;
 }
+
+const std::vector<Truth>& Judge::hypotheses() const { return state_->hypotheses; }
 
 }  // namespace omegamap

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "claims/truth.hpp"
 #include "model/model.hpp"
 #include "outcome/portrait.hpp"
 
@@ -25,6 +26,9 @@ public:
 
     /// One verdict per claim, in the model's order.
     std::vector<Verdict> verdicts(std::span<const double> parameters, const Portrait& portrait);
+    /// For the last call of `verdicts`, per claim: whether `at`, `given` and the hypothesis all
+    /// hold.
+    const std::vector<Truth>& hypotheses() const;
 
 private:
     struct State;
