@@ -39,6 +39,7 @@ private:
         };
         if (says("cannot redefine")) return "this key or table is given twice";
         if (says("expected '='")) return "expected '=': an entry has the form name = value";
+        if (says("inline table") && says("'\\n'")) return "{ ... } must stand on one line";
         if (says("escape sequence")) return std::string(stray_backslash);
         const std::size_t colon = description.find(": ");
         if (colon != std::string_view::npos) description.remove_prefix(colon + 2);

@@ -144,7 +144,12 @@ Tree tree_of(const Entry& entry) {
     try {
         return parse_expression(without_separators(text_of(entry)));
     } catch (const SyntaxError& error) {
-        entry.inside(error.offset()).fail(error.what());
+        const bool second_entry = !entry.is_quoted() && entry.place.source->is_file() &&
+                                  entry.text[error.offset()] == '=';
+        entry.inside(error.offset())
+            .fail(second_entry
+                      ? "a second '='; each entry takes a line of its own, or a comma in { ... }"
+                      : error.what());
     }
 }
 

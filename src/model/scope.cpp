@@ -217,6 +217,9 @@ Scope::Summary Scope::summarise_call(const Entry& entry, const Tree& tree) const
             .fail(fmt::format("{} takes {} argument{}, not {}: {}", tree.text, count,
                               count == 1 ? "" : "s", tree.arguments.size(), form->usage));
     }
+    if (kind == TermArguments::variable_and_expression && !draft_->space) {
+        entry.inside(tree.offset).fail(tree.text + " needs a model with [space]");
+    }
     Summary summary;
     if (kind == TermArguments::outcome) {
         expect_outcome(entry, tree.arguments[0]);
@@ -269,6 +272,10 @@ void Scope::refuse_name(const Entry& entry, const Tree& tree) const {
 void Scope::refuse_function(const Entry& entry, const Tree& tree) const {
     const Place place = entry.inside(tree.offset);
     if (term_form(tree.text, false)) place.fail(tree.text + " takes no arguments");
+    const bool of_time = tree.arguments.size() == 1 && tree.arguments[0].text == "t";
+    if (of_time && symbols_.contains(tree.text)) {
+        place.fail(fmt::format("'{0}' is not a function; write {0} for {0}(t)", tree.text));
+    }
     std::vector<std::string> known{"pi", "t"};
     for (const auto& [name, symbol] : symbols_) known.push_back(name);
     const std::string product = suggest_product(tree.text, known);
