@@ -124,10 +124,10 @@ Mask hitting_zero(Scene& scene, const Rider& rider) {
     return found;
 }
 
-Mask negligible(const Scene& scene, const State& y) {
+Mask rarer_than(const Scene& scene, const State& y, double depth) {
     Mask found = 0;
     for (std::size_t i = 0; i < scene.size; ++i) {
-        if (scene.is_population(i) && y[i] > absent_below && y[i] < scene.top(i) - negligible_depth)
+        if (scene.is_population(i) && y[i] > absent_below && y[i] < scene.top(i) - depth)
             found |= bit(i);
     }
     return found;
@@ -172,7 +172,7 @@ std::optional<double> endless_decline(const State& y, Mask dying, const Drift& d
 }
 
 std::optional<std::pair<Rest, double>> sinking_to_rest(Scene& scene, const State& y) {
-    const Mask dying = negligible(scene, y);
+    const Mask dying = rarer_than(scene, y, negligible_depth);
     if (dying == 0) return {};
     const State rates = scene.field().rates(y, 0);
     State without = y;

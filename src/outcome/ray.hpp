@@ -16,8 +16,8 @@ bool escapes(Scene& scene, const Rider& rider);
 /// For a rider whose steps collapsed: the populations that are hitting zero.
 Mask hitting_zero(Scene& scene, const Rider& rider);
 
-/// The populations of `y` that are negligible but not absent.
-Mask negligible(const Scene& scene, const State& y);
+/// The populations of `y` that are `depth` e-folds below their start box, but not absent.
+Mask rarer_than(const Scene& scene, const State& y, double depth);
 
 /// The rates of change of a state's logarithms, or their change over one return.
 using Drift = std::function<std::optional<State>(const State&)>;

@@ -81,7 +81,7 @@ Finding RecurrentSearch::consider(const Cycle& cycle, const State& y, const Stat
         return {};
     const Mask dying = scene_->dying(cycle.face);
     if (dying != 0 &&
-        ((negligible(*scene_, y) & dying) != dying || !repelled_invasion(*scene_, cycle, y)))
+        ((rarer_than(*scene_, y, negligible_depth) & dying) != dying || !repelled_invasion(*scene_, cycle, y)))
         return {};
     auto measured = profile(*scene_, cycle.map, cycle.face, cycle.point, Motion::neutral);
     if (!measured || !in_family(*scene_, cycle, measured->size)) return {};
@@ -126,7 +126,7 @@ Finding RecurrentSearch::admit(const Cycle& cycle, const State& y, const State* 
         return {.new_trap = true};
     }
     // No patch holds at a singular boundary, but this rider may be seen to sink into it.
-    if (dying == 0 || (negligible(*scene_, y) & dying) != dying ||
+    if (dying == 0 || (rarer_than(*scene_, y, negligible_depth) & dying) != dying ||
         scene_->distance(cycle.point, y, cycle.face.alive) > on_cycle)
         return {};
     const auto drift = [&](const State& from) -> std::optional<State> {

@@ -43,7 +43,7 @@ double scaled_system(Scene& scene, const State& y, const std::vector<std::size_t
 }  // namespace
 
 std::optional<Rest> find_rest(Scene& scene, const State& y) {
-    Rest rest{y, scene.face_of(y)};
+    Rest rest{y, scene.face_of(y), converged_change};
     auto live = members(rest.face.alive);
     Vector rates;
     Matrix matrix;
@@ -88,12 +88,19 @@ std::optional<Rest> find_rest(Scene& scene, const State& y) {
     return {};
 }
 
+std::optional<Rest> find_rest_without(Scene& scene, State y, Mask dying) {
+    for (const std::size_t i : members(dying)) y[i] = absent;
+    auto rest = find_rest(scene, y);
+    if (rest) rest->face.gone &= ~dying;
+    return rest;
+}
+
 Attractor steady_attractor(const Scene& scene, const Rest& rest, double exponent) {
     Attractor attractor = scene.attractor(rest.face, Motion::steady);
     scene.include(attractor, rest.y);
     attractor.mean = attractor.min;
     attractor.exponent = exponent;
-    attractor.error = std::max(rest.error, converged_change);
+    attractor.error = rest.error;
     attractor.trace = {{0}, attractor.min, std::vector<double>(scene.size)};
     return attractor;
 }

@@ -17,6 +17,8 @@ struct Rest {
 /// The steady state, stable or not, that implicit Euler steps of growing length reach from `y`.
 /// Populations that keep falling on the way are dropped.
 std::optional<Rest> find_rest(Scene& scene, const State& y);
+/// The same, with the populations of `dying` dropped from the outset.
+std::optional<Rest> find_rest_without(Scene& scene, State y, Mask dying);
 
 Attractor steady_attractor(const Scene& scene, const Rest& rest, double exponent);
 

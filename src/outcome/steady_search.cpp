@@ -67,7 +67,7 @@ bool SteadySearch::nearly_still(const State& y) {
     const State rates = scene_->field().rates(y, 0);
     scene_->field().slopes(y.data(), 0);
     const double slow = still * scene_->field().spectral_radius();
-    const Mask rare = negligible(*scene_, y);
+    const Mask rare = rarer_than(*scene_, y, negligible_depth);
     double fastest_decline = 0;
     for (const std::size_t i : members(rare))
         fastest_decline = std::max(fastest_decline, -rates[i]);
@@ -111,12 +111,13 @@ Finding SteadySearch::examine(const State& y) {
         const auto seen = catalogue_->find(attractor);
         return {.attractor = seen ? *seen : catalogue_->add(std::move(attractor))};
     }
-    const auto rest = find_rest(*scene_, y);
-    if (!rest || scene_->distance(rest->y, y, rest->face.alive) > arrived) return {};
-    const auto dying = members(scene_->dying(rest->face));
-    if (std::any_of(dying.begin(), dying.end(),
-                    [&](std::size_t i) { return y[i] > scene_->top(i) + std::log(arrived); }))
+    const Mask rare = rarer_than(*scene_, y, -std::log(arrived));
+    const auto rest = find_rest_without(*scene_, y, rare);
+    if (!rest || scene_->dying(rest->face) != rare ||
+        scene_->distance(rest->y, y, rest->face.alive) > 100 * arrived) {
         return {};
+    }
+    const auto dying = members(rare);
     bool fresh = false;
     const Kind kind = kind_of(*rest, fresh);
     if (kind == Kind::trapped) return {.new_trap = fresh};
