@@ -64,6 +64,7 @@ Alone::Alone(const Model& model, std::size_t variable)
     : model_(with_one_variable(model, variable)),
       is_signed_(model.variables[variable].is_signed),
       applies_(!model.space && others_can_be_absent(model, variable)),
+      steady_(has_equilibria(model_)),
       finder_(model_),
       tape_(tape_of_one_variable(model_)),
       evaluator_(tape_) {}
@@ -73,7 +74,7 @@ void Alone::solve(std::span<const double> parameters) {
     orbit_.clear();
     range_ = undefined_interval;
     if (!applies_) return;
-    if (!finder_.applies()) {
+    if (!steady_) {
         solve_periodic();
         if (!range_.defined() || range_.is_zero()) orbit_.clear();
     } else {

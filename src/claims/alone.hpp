@@ -8,7 +8,7 @@
 namespace omegamap {
 
 /// Where one variable settles with the other populations absent: a number, or under forcing a
-/// periodic function. It is found by root finding, apart from the classifier.
+/// periodic function. It is found by root ruling, apart from the classifier.
 class Alone {
 public:
     Alone(const Model& model, std::size_t variable);
@@ -35,6 +35,7 @@ private:
     Model model_;  ///< with the one variable, and 0 for the others
     bool is_signed_;
     bool applies_;
+    bool steady_;
     EquilibriumFinder finder_;
     Tape tape_;  ///< the equation, the ends of the start box and the period
     Evaluator<double> evaluator_;

@@ -9,8 +9,6 @@
 #include "model/symbols.hpp"
 
 namespace omegamap {
-namespace {
-
 bool has_equilibria(const Model& model) {
     if (model.space) return false;
     Symbols symbols(model);
@@ -19,8 +17,6 @@ bool has_equilibria(const Model& model) {
     const std::vector<Node> parts = symbols.graph.parts(equations);
     return !std::binary_search(parts.begin(), parts.end(), time);
 }
-
-}  // namespace
 
 struct EquilibriumFinder::State {
     explicit State(const Model& model)
@@ -56,8 +52,6 @@ struct EquilibriumFinder::State {
 
 EquilibriumFinder::EquilibriumFinder(const Model& model) : state_(std::make_unique<State>(model)) {}
 EquilibriumFinder::~EquilibriumFinder() = default;
-
-bool EquilibriumFinder::applies() const { return state_->applies; }
 
 Equilibria EquilibriumFinder::find(std::span<const double> parameters) {
     if (!state_->applies) return {};

@@ -30,15 +30,15 @@ struct Equilibria {
     bool complete = false;          ///< proved that there are no others
 };
 
+/// False for a model in space or with t in its equations, whose list is empty and incomplete.
+bool has_equilibria(const Model& model);
+
 /// Holds a model's compiled equations and one thread's work space: make one per thread.
 class EquilibriumFinder {
 public:
     /// The model must outlive the finder.
     explicit EquilibriumFinder(const Model& model);
     ~EquilibriumFinder();
-
-    /// False for a model in space or with t in its equations, whose list is empty and incomplete.
-    bool applies() const;
 
     /// Each parameter means its shortest decimal. The effort is bounded.
     Equilibria find(std::span<const double> parameters);

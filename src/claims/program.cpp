@@ -16,6 +16,12 @@ constexpr std::array<std::string_view, 14> term_names{
     "equilibria", "stable",     "star",   "stable_at", "alone", "mean",   "sigma1",
     "permanent",  "attractors", "always", "sometimes", "dies",  "limsup", "liminf"};
 
+/// Sorted, and each once.
+void sort_out(std::vector<std::size_t>& indices) {
+    std::sort(indices.begin(), indices.end());
+    indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
+}
+
 std::size_t terms_in(const Tree& tree) {
     std::size_t count = term_form(tree.text, tree.op == Op::call) ? 1 : 0;
     for (const Tree& argument : tree.arguments) count += terms_in(argument);
@@ -85,9 +91,7 @@ private:
                 read_term(result, input - time - 1);
             }
         }
-        std::sort(result.parameters.begin(), result.parameters.end());
-        result.parameters.erase(std::unique(result.parameters.begin(), result.parameters.end()),
-                                result.parameters.end());
+        sort_out(result.parameters);
         program_.expressions.push_back(std::move(result));
         return program_.expressions.size() - 1;
     }
@@ -110,9 +114,7 @@ private:
         result.text = text;
         result.kind = static_cast<TermKind>(
             std::find(term_names.begin(), term_names.end(), tree.text) - term_names.begin());
-        if (result.kind == TermKind::sigma1 && !model_.space) {
-            throw InputError(where_ + ": sigma1 needs a model with a [space] table");
-        }
+
         std::vector<Node> arguments;
         for (const Tree& argument : tree.arguments) {
             if (form->arguments == TermArguments::outcome) {
@@ -156,7 +158,10 @@ private:
         Condition result;
         if (tree.op == Op::name) {
             for (const Definition& definition : model_.definitions) {
-                if (definition.name == tree.text) return condition(definition.formula.tree);
+                if (definition.name != tree.text) continue;
+                if (!defined_.contains(tree.text))
+                    defined_[tree.text] = condition(definition.formula.tree);
+                return defined_[tree.text];
             }
         }
         if (tree.op == Op::name || tree.op == Op::call) {
@@ -179,6 +184,7 @@ private:
                 result.parts.push_back(part);
             }
         }
+        sort_out(result.parts);
         return add(std::move(result));
     }
 
@@ -216,6 +222,7 @@ private:
     Symbols symbols_;
     Program program_;
     std::map<std::string, std::size_t> terms_;
+    std::map<std::string, std::size_t> defined_;  ///< conditions that are definitions
     std::string where_;
 };
 
@@ -235,6 +242,7 @@ std::vector<std::size_t> Program::leaves(std::size_t condition) const {
         const std::vector<std::size_t> inner = leaves(part);
         found.insert(found.end(), inner.begin(), inner.end());
     }
+    sort_out(found);
     return found;
 }
 

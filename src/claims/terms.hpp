@@ -44,7 +44,7 @@ public:
     /// Both must outlive this.
     Terms(const Model& model, const Program& program);
 
-    /// Give the terms of outcomes a margin, at the cost of finding the equilibria.
+    /// Give the terms of outcomes a margin, at the cost of ruling the equilibria.
     bool with_hints = false;
 
     /// Moves to a point, with no portrait and any evidence.

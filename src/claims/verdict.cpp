@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "claims/examiner.hpp"
+#include "claims/assessor.hpp"
 
 namespace omegamap {
 
@@ -11,8 +11,8 @@ std::string_view name(Verdict verdict) {
     return names.at(static_cast<std::size_t>(verdict));
 }
 
-struct Judge::State : Examiner {
-    using Examiner::Examiner;
+struct Judge::State : Assessor {
+    using Assessor::Assessor;
     std::vector<Truth> hypotheses;
 };
 

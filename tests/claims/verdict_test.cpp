@@ -4,10 +4,9 @@
 
 #include <numbers>
 
-#include "claims/examiner.hpp"
+#include "claims/assessor.hpp"
 #include "claims/support.hpp"
 #include "model/symbols.hpp"
-#include "omegamap/error.hpp"
 
 namespace omegamap {
 namespace {
@@ -182,11 +181,6 @@ TEST(Terms, PeriodicCoefficients) {
                   {"limsup(x*a) == 2", "limsup(abs(x - alone(x))) < 1e-4"});
 }
 
-TEST(Terms, Sigma1NeedsSpace) {
-    const Model model = with_claim(cosner, "then = 'sigma1(u, 1) > 0'");
-    EXPECT_THROW(Judge{model}, InputError);
-}
-
 TEST(Papers, PrintedClaimsFailWhereTheirCorrectionsHold) {
     const std::vector<std::tuple<std::string, std::string, std::string, std::vector<double>>> rows{
         {"li-she", "theorem-2.1", "-existence", {14, 1, 30, 2, 15, 4, 1, 1, 0.5}},
@@ -218,9 +212,9 @@ TEST(Evidence, SaysWhatARefutationRestsOn) {
         {"attractors > 1", Evidence::sampled}};
     for (const auto& [text, evidence] : rows) {
         const Model model = with_claim(cosner, "then = '" + text + "'");
-        Examiner examiner(model);
-        examiner.terms.move_to(default_parameters(model));
-        EXPECT_EQ(examiner.refutation(claim_index(model, "mine"), &cycle), evidence) << text;
+        Assessor assessor(model);
+        assessor.terms.move_to(default_parameters(model));
+        EXPECT_EQ(assessor.refutation(claim_index(model, "mine"), &cycle), evidence) << text;
     }
 }
 

@@ -1,4 +1,4 @@
-#include "claims/examiner.hpp"
+#include "claims/assessor.hpp"
 
 namespace omegamap {
 namespace {
@@ -9,12 +9,12 @@ constexpr double loosest_agreement = 1e-4;
 /// relatively, from one on its other side.
 constexpr double trajectory_resolution = 1e-12;
 
-Finding negated(const Finding& a) {
+Ruling negated(const Ruling& a) {
     return {opposite(a.truth), {-a.margin.relative, -a.margin.absolute}};
 }
 
 /// A margin that has the sign of the truth, whatever hinted at it.
-Finding consistent(Finding a) {
+Ruling consistent(Ruling a) {
     if (a.truth == Truth::unknown) return a;
     const double sign = a.truth == Truth::yes ? 1 : -1;
     for (double* margin : {&a.margin.relative, &a.margin.absolute}) {
@@ -45,16 +45,16 @@ Verdict verdict_of(Truth hypothesis, Truth conclusion, bool both_ways) {
     return conclusion == Truth::yes ? Verdict::slack : Verdict::outside;
 }
 
-bool too_close_for_trajectories(const Finding& a) {
+bool too_close_for_trajectories(const Ruling& a) {
     return a.margin.relative != 0 && std::abs(a.margin.relative) < trajectory_resolution;
 }
 
 }  // namespace
 
-Examiner::Examiner(const Model& examined)
-    : model(examined), program(compile_claims(examined)), terms(examined, program) {}
+Assessor::Assessor(const Model& assessed)
+    : model(assessed), program(compile_claims(assessed)), terms(assessed, program) {}
 
-Finding Examiner::comparison(const Condition& condition) {
+Ruling Assessor::comparison(const Condition& condition) {
     const std::vector<Quantity> sides = terms.outputs(condition.index);
     const Interval& left = sides[0].value;
     const Interval& right = sides[1].value;
@@ -78,12 +78,12 @@ Finding Examiner::comparison(const Condition& condition) {
     return consistent({truth, {gap == 0 ? 0 : gap / magnitude, gap}});
 }
 
-Finding Examiner::junction(const Condition& condition) {
+Ruling Assessor::junction(const Condition& condition) {
     // "a or b" is "not (not a and not b)".
     const bool any = condition.kind == Condition::Kind::any;
-    Finding result{Truth::yes};
+    Ruling result{Truth::yes};
     for (const std::size_t index : condition.parts) {
-        const Finding part = any ? negated(finding(index)) : finding(index);
+        const Ruling part = any ? negated(ruling(index)) : ruling(index);
         result = {both(result.truth, part.truth),
                   {joint_margin(result.margin.relative, part.margin.relative),
                    joint_margin(result.margin.absolute, part.margin.absolute)}};
@@ -91,11 +91,11 @@ Finding Examiner::junction(const Condition& condition) {
     return consistent(any ? negated(result) : result);
 }
 
-Finding Examiner::finding(std::size_t condition) {
+Ruling Assessor::ruling(std::size_t condition) {
     const Condition& entry = program.conditions[condition];
     switch (entry.kind) {
         case Condition::Kind::comparison: return comparison(entry);
-        case Condition::Kind::negation: return negated(finding(entry.parts.front()));
+        case Condition::Kind::negation: return negated(ruling(entry.parts.front()));
         case Condition::Kind::term: {
             const Quantity term = terms.term(entry.index);
             return consistent({decide(term.value.lo == 1, term.value.hi == 0), term.margin});
@@ -104,7 +104,7 @@ Finding Examiner::finding(std::size_t condition) {
     }
 }
 
-Assessment Examiner::assess(std::size_t claim) {
+Assessment Assessor::assess(std::size_t claim) {
     const CompiledClaim& compiled = program.claims[claim];
     Assessment result;
     result.verdict = Verdict::outside;
@@ -112,10 +112,10 @@ Assessment Examiner::assess(std::size_t claim) {
     for (const Setting& setting : model.claims[claim].at) {
         if (terms.parameters()[setting.parameter] != setting.value) return result;
     }
-    result.given = finding(compiled.given);
+    result.given = ruling(compiled.given);
     if (result.given.truth == Truth::no) return result;
-    result.hypothesis = finding(compiled.hypothesis);
-    result.conclusion = finding(compiled.conclusion);
+    result.hypothesis = ruling(compiled.hypothesis);
+    result.conclusion = ruling(compiled.conclusion);
     result.verdict =
         verdict_of(result.hypothesis.truth, result.conclusion.truth, model.claims[claim].both_ways);
     const bool fragile =
@@ -127,7 +127,7 @@ Assessment Examiner::assess(std::size_t claim) {
     return result;
 }
 
-std::optional<Evidence> Examiner::refutation(std::size_t claim, const Portrait* portrait) {
+std::optional<Evidence> Assessor::refutation(std::size_t claim, const Portrait* portrait) {
     const auto violated = [&](Evidence evidence) {
         terms.rest_on(portrait, evidence);
         return assess(claim).verdict == Verdict::violated;

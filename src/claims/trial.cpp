@@ -1,0 +1,88 @@
+#include "claims/trial.hpp"
+
+#include "claims/shrink.hpp"
+
+namespace omegamap {
+namespace {
+
+/// A point without trajectories costs this much of the budget of a claim that needs them.
+constexpr double glance_cost = 0.02;
+/// An expedition stops confirming after this many false alarms, each of which may take seconds.
+constexpr std::uint64_t most_dismissed = 4;
+
+}  // namespace
+
+Trial::Trial(Prober& prober, std::size_t claim, const SearchSpace& space, Dice& dice,
+             const Aim& aim)
+    : prober_(prober),
+      claim_(claim),
+      space_(space),
+      dice_(dice),
+      aim_(aim),
+      needs_(prober.assessor.program.claims[claim].needs),
+      both_ways_(prober.assessor.model.claims[claim].both_ways) {}
+
+Score Trial::visit(const Point& point, bool follow) {
+    Assessment assessment = prober_.look(claim_, point);
+    ++logbook_.examined;
+    const bool may_apply = assessment.given.truth != Truth::no &&
+                           (both_ways_ || assessment.hypothesis.truth != Truth::no);
+    const bool follows =
+        needs_.portrait && may_apply && (follow || assessment.verdict == Verdict::violated);
+    spent_ += follows || !needs_.portrait || needs_.quadrature ? 1 : glance_cost;
+    Starts starts{.count = search_starts};
+    if (follows) {
+        starts.seed = dice_.below(1'000'000);
+        assessment = prober_.follow(claim_, starts);
+    }
+    const Score result = score(assessment);
+    if (needs_.portrait && !follows) return result;
+    if (assessment.verdict == Verdict::violated && !pursue(point, starts)) {
+        assessment.verdict = Verdict::unknown;
+        ++logbook_.dismissed;
+    }
+    record(point, assessment);
+    return result;
+}
+
+Score Trial::score(const Assessment& assessment) {
+    const auto distance = [&](const Ruling& ruling, bool want_true) {
+        const double margin = aim_.relative ? ruling.margin.relative : ruling.margin.absolute;
+        return std::isnan(margin) ? unlimited : want_true ? -margin : margin;
+    };
+    if (assessment.given.truth != Truth::yes) return {2, distance(assessment.given, true)};
+    if (assessment.hypothesis.truth != truth_of(!aim_.reverse)) {
+        return {1, distance(assessment.hypothesis, !aim_.reverse)};
+    }
+    const bool whole = aim_.part == prober_.assessor.program.claims[claim_].conclusion;
+    return {0, distance(whole ? assessment.conclusion : prober_.assessor.ruling(aim_.part),
+                        aim_.reverse)};
+}
+
+void Trial::record(const Point& point, const Assessment& assessment) {
+    const Truth hypothesis = assessment.hypothesis.truth;
+    if (assessment.given.truth == Truth::no || (hypothesis == Truth::no && !both_ways_)) return;
+    ++(assessment.verdict == Verdict::unknown ? logbook_.unknown : logbook_.decided);
+    if (assessment.given.truth == Truth::unknown || hypothesis == Truth::unknown) return;
+    ++logbook_.tested;
+    if (hypothesis == Truth::yes) ++logbook_.met;
+    if (assessment.verdict != Verdict::agrees) return;
+    const auto note = [&](CloseCall& call, const Ruling& ruling) {
+        const double margin = std::abs(ruling.margin.relative);
+        if (margin < call.margin) call = {margin, point};
+    };
+    note(logbook_.conclusion, assessment.conclusion);
+    note(logbook_.hypothesis, assessment.given);
+    note(logbook_.hypothesis, assessment.hypothesis);
+}
+
+bool Trial::pursue(const Point& point, const Starts& starts) {
+    const bool proved = prober_.assessor.refutation(claim_, nullptr) == Evidence::certified;
+    if (!proved && logbook_.dismissed >= most_dismissed) return false;
+    prober_.look(claim_, point);
+    const auto witness = prober_.confirm(claim_, starts);
+    if (witness) logbook_.witness = shrink(prober_, claim_, space_, *witness, dice_);
+    return witness.has_value();
+}
+
+}  // namespace omegamap
