@@ -63,7 +63,7 @@ public:
 private:
     void restart(std::size_t k) {
         State y = std::move(riders_[k].y);
-        launch(scene_, box_, starts_, starts_.first + k, y);
+        box_.draw(starts_.seed, starts_.point, starts_.first + k, y);
         riders_[k] = {.y = std::move(y), .id = k};
         fates_[k] = pending;
     }
@@ -222,7 +222,7 @@ private:
             Attractor& attractor = found[static_cast<std::size_t>(fates_[k])];
             if (attractor.count++ > 0) continue;
             attractor.first_start = starts_.first + k;
-            launch(scene_, box_, starts_, attractor.first_start, y);
+            box_.draw(starts_.seed, starts_.point, attractor.first_start, y);
             attractor.start = scene_.plain(y);
         }
         result.fates = std::move(fates_);
@@ -247,17 +247,6 @@ private:
 };
 
 }  // namespace
-
-void launch(Scene& scene, const StartBox& box, const Starts& starts, std::size_t number, State& y) {
-    box.draw(starts.seed, starts.point, number, y);
-    for (std::size_t i = 0; i < y.size(); ++i) {
-        if (y[i] > absent_below) continue;
-        // A population that starts at 0 leaves it at once if something flows into it.
-        y[i] = scene.top(i) - negligible_depth;
-        const double rate = scene.field().rates(y, 0)[i];
-        if (!(rate > std::exp(negligible_depth / 2))) y[i] = absent;
-    }
-}
 
 Portrait take_census(Scene& scene, const StartBox& box, const Starts& starts,
                      std::vector<Rider>& riders) {

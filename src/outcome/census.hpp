@@ -11,7 +11,4 @@ namespace omegamap {
 Portrait take_census(Scene& scene, const StartBox& box, const Starts& starts,
                      std::vector<Rider>& riders);
 
-/// The state that start number `number` begins in.
-void launch(Scene& scene, const StartBox& box, const Starts& starts, std::size_t number, State& y);
-
 }  // namespace omegamap

@@ -60,7 +60,7 @@ public:
                    static_cast<double>(samples);
         };
         Rider rider;
-        launch(*scene, box_, starts, starts.first, rider.y);
+        box_.draw(starts.seed, starts.point, starts.first, rider.y);
         keep(rider.y, 0);
         double elapsed = 0;
         const auto stepped = [&](const Step& step) {

@@ -31,6 +31,8 @@ constexpr double least_fall = 0.02;
 constexpr double mixing = 2.5;
 /// The kick, as a share of the spread, that tells an attracting torus from a neutral one.
 constexpr double kick_size = 0.05;
+/// Crossings sampled of a torus, which leaves gaps of about a hundredth of its size.
+constexpr std::size_t torus_points = 768;
 
 using Stints = std::vector<Stint>;
 
@@ -211,7 +213,10 @@ private:
         found_.result = Probation::Result::attractor;
         found_.motion = returning > apart ? Motion::quasi_periodic : Motion::neutral;
         found_.map.crossings = length_;
-        keep_points(stints_);
+        // The orbits share a record, so only one of them brings new points.
+        keep_points(
+            {ensemble_.run(std::max(length_, torus_points), scene_.numerics.tolerance).front()});
+        if (found_.points.size() < torus_points) found_.result = Probation::Result::unsettled;
         return found_;
     }
 

@@ -24,6 +24,9 @@ constexpr std::uint64_t probation_effort = 16;
 constexpr std::size_t profiled_crossings = 160;
 /// What such a measurement is good to.
 constexpr double aperiodic_error = 0.05;
+/// An orbit is on a known set if more than this share of so many crossings lie in its cloud.
+constexpr double same_set = 0.3;
+constexpr std::size_t compared_crossings = 20;
 
 void flatten(Attractor& attractor, std::size_t variables) {
     attractor.min = attractor.max = attractor.mean;
@@ -63,11 +66,10 @@ Finding RecurrentSearch::probe(const Recurrence& seen, const State* centre, std:
         }
     }
     if (on_line || work < next_probation_ || seen.crossings.size() < least_crossings) return {};
-    for (const auto& [section, cloud] : transients_) {
-        // Another probation would only give the same transient another chance to pass.
-        const auto crossed = image(*scene_, {section, 1, seen.map.work}, last);
-        if (crossed && cloud.contains(*scene_, crossed->y)) return {};
-    }
+    // Another probation would only give the same transient another chance to pass.
+    if (const Sighting* known = seen_before(last, seen.map.work);
+        known != nullptr && !known->attractor)
+        return {};
     const Finding finding = consider(
         probation(*scene_, catalogue_->watch(), seen, probation_effort * work, exposure_), centre);
     if (!finding.any()) next_probation_ = 3 * work;
@@ -80,8 +82,8 @@ Finding RecurrentSearch::consider(const Cycle& cycle, const State& y, const Stat
         scene_->distance(cycle.point, y, cycle.face.alive) > on_cycle)
         return {};
     const Mask dying = scene_->dying(cycle.face);
-    if (dying != 0 &&
-        ((rarer_than(*scene_, y, negligible_depth) & dying) != dying || !repelled_invasion(*scene_, cycle, y)))
+    if (dying != 0 && ((rarer_than(*scene_, y, negligible_depth) & dying) != dying ||
+                       !repelled_invasion(*scene_, cycle, y)))
         return {};
     auto measured = profile(*scene_, cycle.map, cycle.face, cycle.point, Motion::neutral);
     if (!measured || !in_family(*scene_, cycle, measured->size)) return {};
@@ -155,9 +157,34 @@ Finding RecurrentSearch::consider(const Probation& tried, const State* centre) {
     }
     Cloud cloud(*scene_, tried.face, tried.points);
     if (tried.result == Result::transient) {
-        transients_.emplace_back(tried.map.section, std::move(cloud));
+        sightings_.push_back({tried.map.section, std::move(cloud), {}});
         return {};
     }
+    // An attractor whose first cloud had holes gets a second.
+    const Sighting* known = seen_before(last, tried.map.work);
+    const auto index = known != nullptr && known->attractor ? known->attractor : admit(tried);
+    if (!index) return {};
+    sightings_.push_back({tried.map.section, cloud, index});
+    catalogue_->add_trap(*index, tried.map.section, std::move(cloud));
+    return {.new_trap = true};
+}
+
+const RecurrentSearch::Sighting* RecurrentSearch::seen_before(const State& y, std::uint64_t work) {
+    for (const Sighting& sighting : sightings_) {
+        std::vector<State> crossings;
+        for (auto next = image(*scene_, {sighting.section, 1, work}, y);
+             next && crossings.size() < compared_crossings;
+             next = image(*scene_, {sighting.section, 1, work}, next->y)) {
+            crossings.push_back(next->y);
+        }
+        if (!crossings.empty() && sighting.cloud.overlap(*scene_, crossings) > same_set)
+            return &sighting;
+    }
+    return nullptr;
+}
+
+std::optional<std::size_t> RecurrentSearch::admit(const Probation& tried) {
+    const State& last = tried.points.back();
     const ReturnMap stretch{tried.map.section, profiled_crossings,
                             tried.map.work * profiled_crossings};
     auto measured = profile(*scene_, stretch, tried.face, last, tried.motion);
@@ -165,9 +192,7 @@ Finding RecurrentSearch::consider(const Probation& tried, const State* centre) {
     for (const State& point : tried.points) scene_->include(measured->attractor, point);
     measured->attractor.exponent = tried.exponent;
     measured->attractor.error = aperiodic_error;
-    catalogue_->add_trap(catalogue_->add(std::move(measured->attractor)), tried.map.section,
-                         std::move(cloud));
-    return {.new_trap = true};
+    return catalogue_->add(std::move(measured->attractor));
 }
 
 std::size_t RecurrentSearch::join_tori(const Face& face, const std::vector<State>& points) {

@@ -19,9 +19,19 @@ public:
     std::vector<std::optional<std::size_t>> gather_tori(std::span<Rider* const> riders);
 
 private:
+    /// An aperiodic set that has been on probation.
+    struct Sighting {
+        Section section;
+        Cloud cloud;
+        std::optional<std::size_t> attractor;  ///< none for a transient
+    };
+
+    /// The set that the orbit of `y` spends much of its time in.
+    const Sighting* seen_before(const State& y, std::uint64_t work);
     Finding consider(const Cycle& cycle, const State& y, const State* centre);
     Finding admit(const Cycle& cycle, const State& y, const State* centre);
     Finding consider(const Probation& tried, const State* centre);
+    std::optional<std::size_t> admit(const Probation& tried);
     std::size_t join_tori(const Face& face, const std::vector<State>& points);
 
     Scene* scene_;
@@ -29,7 +39,7 @@ private:
     Railway* railway_;
     std::uint64_t exposure_;
     std::vector<std::size_t> trapped_cycles_;
-    std::vector<std::pair<Section, Cloud>> transients_;
+    std::vector<Sighting> sightings_;
     std::optional<Probation> torus_;
     /// The work that a rider needs for the next probation.
     std::uint64_t next_probation_;

@@ -55,6 +55,10 @@ std::optional<Rest> find_rest(Scene& scene, const State& y) {
         const double pace = scaled_system(scene, rest.y, live, rates, matrix);
         if (!std::isfinite(pace)) return {};
         if (rates.isZero(0)) return rest;
+        // A rate that only fades, as on the way to infinity, is as large as its own derivative.
+        const bool balanced =
+            (rates.array().abs() <= 10 * stalled_change * matrix.cwiseAbs().rowwise().sum().array())
+                .all();
         matrix = -matrix;
         matrix.diagonal().array() += pace / reach;
         const Vector change = solve(matrix, rates);
@@ -63,7 +67,8 @@ std::optional<Rest> find_rest(Scene& scene, const State& y) {
         const double size = change.lpNorm<Eigen::Infinity>();
         const bool stalled = size < stalled_change && size > previous / 2;
         const bool at_rounding = rates.norm() < 4e-16 * pace;
-        if (reach == longest_pseudo_step && (size < converged_change || stalled || at_rounding)) {
+        if (reach == longest_pseudo_step && balanced &&
+            (size < converged_change || stalled || at_rounding)) {
             rest.error = std::min(size, stalled_change) + converged_change;
             return rest;
         }

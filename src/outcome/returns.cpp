@@ -8,9 +8,11 @@ constexpr std::uint64_t fine_patience = 30;
 /// Added to every limit, for returns of only a few steps.
 constexpr std::uint64_t spare_steps = 64;
 
+/// False for a state on the section that moves off it the wrong way.
 bool leaves_section(Scene& scene, const ReturnMap& map, const State& y) {
-    return scene.forced() ||
-           map.section.sense * scene.field().rates(y, 0)[map.section.variable] > 0;
+    const auto [variable, level, sense] = map.section;
+    return scene.forced() || y[variable] != level ||
+           sense * scene.field().rates(y, 0)[variable] > 0;
 }
 
 /// Stops each rider at its return, which goes to `found` under the rider's id.

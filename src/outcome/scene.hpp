@@ -23,7 +23,7 @@ std::vector<std::size_t> members(Mask mask);
 /// Where an attractor lies. Variables in neither set are dying: they tend to 0.
 struct Face {
     Mask alive = 0;
-    Mask gone = 0;  ///< hit 0 in finite time, or started there
+    Mask gone = 0;  ///< hit 0 in finite time
 
     bool operator==(const Face&) const = default;
 };

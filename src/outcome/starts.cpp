@@ -48,7 +48,7 @@ bool StartBox::bind(std::span<const double> parameters) {
         double from = ends_.output(2 * i);
         double to = ends_.output(2 * i + 1);
         units_[i] = from == 0 && to == 0 ? 1 : std::max(std::abs(from), std::abs(to));
-        sound = sound && (variable.is_signed || (from >= 0 && to >= 0));
+        sound = sound && (variable.is_signed || (from >= 0 && to >= 0 && from + to > 0));
         if (variable.scale == Scale::log) {
             from = std::log(from);
             to = std::log(to);
@@ -64,8 +64,7 @@ double StartBox::component(std::size_t i, double u) const {
     const Variable& variable = model_->variables[i];
     const double value = from_[i] + u * span_[i];
     if (variable.scale == Scale::log) return variable.is_signed ? std::exp(value) : value;
-    if (variable.is_signed) return value;
-    return value > 0 ? std::log(value) : absent;
+    return variable.is_signed ? value : std::log(value);
 }
 
 void StartBox::draw(std::uint64_t seed, std::uint64_t point, std::uint64_t start, State& y) const {

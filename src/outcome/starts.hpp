@@ -28,7 +28,6 @@ public:
 
     /// The component of a state at the fraction `u` of variable i's side of the box.
     double component(std::size_t i, double u) const;
-    /// A population that is drawn as 0 is `absent`.
     void draw(std::uint64_t seed, std::uint64_t point, std::uint64_t start, State& y) const;
 
     /// Per variable, the largest magnitude in the box, or 1 if that is 0.

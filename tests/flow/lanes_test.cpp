@@ -1,0 +1,142 @@
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <boost/numeric/odeint/integrate/integrate_adaptive.hpp>
+#include <boost/numeric/odeint/stepper/generation.hpp>
+#include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
+#include <set>
+
+#include "flow/bound_model.hpp"
+
+namespace omegamap {
+namespace {
+
+std::vector<Rider*> pointers(std::vector<Rider>& riders) {
+    std::vector<Rider*> all;
+    all.reserve(riders.size());
+    for (Rider& rider : riders) all.push_back(&rider);
+    return all;
+}
+
+/// More riders than lanes, and not a whole number of vectors.
+std::vector<Rider> spread_riders() {
+    std::vector<Rider> riders;
+    for (std::size_t k = 0; k < 101; ++k) {
+        const auto s = static_cast<double>(k);
+        riders.push_back({.y = {-3 + 3 * std::sin(s), -3 + 3 * std::cos(2 * s)}, .id = k});
+    }
+    return riders;
+}
+
+/// Runs `test` with each instruction set that this CPU has.
+void for_each_instruction_set(const std::function<void()>& test) {
+    for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+        hwy::SetSupportedTargetsForTest(target | HWY_STATIC_TARGET);
+        SCOPED_TRACE(hwy::TargetName(target));
+        test();
+    }
+    hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(Lanes, AgreeWithPlainScalarOdeint) {
+    namespace odeint = boost::numeric::odeint;
+    using Pair = std::array<double, 2>;
+    const auto plain = [](const Pair& x, Pair& rate, double) {
+        const double meetings = x[0] * x[1] / (1 + 4 * x[0] + 0.1 * x[1]);
+        rate = {x[0] * (1 - x[0]) - 4 * meetings, 3 * meetings - 0.3 * x[1]};
+    };
+    for_each_instruction_set([&] {
+        BoundModel bound(load_model("cantrell-cosner"));
+        const auto starts = spread_riders();
+        auto riders = starts;
+        Lanes(bound.herd.field(), bound.meter).run(pointers(riders), {}, 1e-10, 150);
+        for (std::size_t k = 0; k < riders.size(); k += 5) {
+            Pair x{std::exp(starts[k].y[0]), std::exp(starts[k].y[1])};
+            odeint::integrate_adaptive(
+                odeint::make_controlled(1e-30, 1e-11, odeint::runge_kutta_dopri5<Pair>()), plain, x,
+                0.0, riders[k].t, 1e-3);
+            EXPECT_GT(riders[k].t, 1);
+            EXPECT_NEAR(riders[k].y[0], std::log(x[0]), 1e-7);
+            EXPECT_NEAR(riders[k].y[1], std::log(x[1]), 1e-7);
+        }
+    });
+}
+
+TEST(Lanes, EveryOperationAgreesWithTheScalarEvaluator) {
+    // With x and y at rest, one step of z' = g(x, y) from 0 gives h g(x, y).
+    const std::vector<double> awkward{-700, -40000.5, -3, -1, -1e-9, 0, 1e-9, 0.5, 1, 2, 37.7, 130};
+    const std::vector<std::string> terms{
+        "x + y",   "x - y",  "x*y",    "x/y",     "-x",      "x^y",    "exp(x)",    "log(x)",
+        "sqrt(x)", "sin(x)", "cos(x)", "tan(x)",  "tanh(x)", "abs(x)", "min(x, y)", "max(x, y)",
+        "x < y",   "x <= y", "x == y", "x*y + x", "x*y - x", "x - x*y"};
+    for_each_instruction_set([&] {
+        for (const std::string& term : terms) {
+            BoundModel bound(
+                model_of({"0", "0", "0 + (" + term + ")"}, R"(signed = ["x", "y", "z"])"));
+            std::vector<Rider> riders;
+            for (const double x : awkward) {
+                for (const double y : awkward) riders.push_back({.y = {x, y, 0}, .h = 1});
+            }
+            const auto starts = riders;
+            Lanes(bound.herd.field(), bound.meter).run(pointers(riders), {}, 1e300, 1);
+            for (std::size_t k = 0; k < riders.size(); ++k) {
+                const double expected = bound.herd.field().rates(starts[k].y, 0)[2];
+                // A step whose result is not finite is refused.
+                const double moved = std::isfinite(expected) ? expected : 0;
+                EXPECT_NEAR(riders[k].y[2], moved,
+                            1e-14 * std::abs(moved) + (term[1] == 'x' ? 0 : 1e-15))
+                    << term << " at " << starts[k].y[0] << ", " << starts[k].y[1];
+            }
+        }
+    });
+}
+
+TEST(Lanes, ARidersPathDoesNotDependOnItsNeighbours) {
+    BoundModel bound(load_model("zeng-bai-li"));
+    Lanes lanes(bound.herd.field(), bound.meter);
+    auto alone = spread_riders();
+    for (Rider& rider : alone) lanes.run(std::vector{&rider}, {}, 1e-8, 100);
+    auto together = spread_riders();
+    together[3].y[0] = std::nan("");
+    together[70].y = {800, 800};
+    lanes.run(pointers(together), {}, 1e-8, 100);
+    for (std::size_t k = 0; k < alone.size(); ++k) {
+        if (k == 3 || k == 70) {
+            EXPECT_EQ(together[k].halt, Halt::collapsed);
+        } else {
+            EXPECT_EQ(together[k].y, alone[k].y);
+        }
+    }
+}
+
+TEST(Lanes, StopRidersInRegionsAndRefill) {
+    BoundModel bound(model_of({"x*(1 - x)", "-y"}));
+    auto riders = spread_riders();
+    const Watch watch{{{{0, 0}, 2, {100, 0, 0, 100}}}, {}, {}};
+    bound.herd.run(pointers(riders), watch, 1e-8, 500);
+    std::set<std::uint64_t> lengths;
+    for (const Rider& rider : riders) {
+        EXPECT_EQ(rider.halt, Halt::region);
+        EXPECT_LT(std::hypot(rider.y[0], std::exp(rider.y[1])), 0.01);
+        lengths.insert(rider.work);
+    }
+    EXPECT_GT(lengths.size(), 10);
+}
+
+TEST(Lanes, ReportEachCrossingOfASection) {
+    BoundModel bound(model_of({"y", "-x"}, R"(signed = ["x", "y"])"));
+    Rider rider{.y = {1, 0}};
+    std::vector<double> times;
+    const Section section{0, 0.5, -1};
+    const Watch watch{{}, {section}, [&](Rider&, std::size_t, const Step& step) {
+                          times.push_back(bound.herd.orbit().crossing(step, section).t);
+                          return times.size() == 3;
+                      }};
+    bound.herd.run(std::vector{&rider}, watch, 1e-10, 5000);
+    ASSERT_EQ(times.size(), 3);
+    for (std::size_t k = 0; k < 3; ++k)
+        EXPECT_NEAR(times[k], M_PI / 3 + 2 * M_PI * static_cast<double>(k), 1e-8);
+}
+
+}  // namespace
+}  // namespace omegamap
