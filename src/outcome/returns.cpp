@@ -3,7 +3,7 @@
 namespace omegamap {
 namespace {
 
-/// At the fine tolerance a stiff return takes six times the steps, and a poor guess several more.
+/// At the fine tolerance a return takes up to six times the steps, and a poor guess several more.
 constexpr std::uint64_t fine_patience = 30;
 /// Added to every limit, for returns of only a few steps.
 constexpr std::uint64_t spare_steps = 64;

@@ -12,6 +12,8 @@ constexpr std::size_t kept_crossings = 130;
 constexpr double faint_depth = 12;
 /// Smaller motion is the integrator hovering about a steady state.
 constexpr double least_motion = 1e-6;
+/// Rosenbrock loses order on very stiff orbits, so at a fine tolerance they need more room.
+constexpr std::uint64_t stiff_allowance = 8;
 /// Dips count from this depth, below the range of a double, where no constant of a model can set
 /// them a floor.
 constexpr double heteroclinic_depth = 800;
@@ -91,7 +93,8 @@ std::optional<Recurrence> Window::recurrence(Scene& scene, const State* centre) 
             if (!found.crossings.empty()) found.map.work = work / found.crossings.size();
             found.crossings.push_back(scene.herd.orbit().crossing(*step, section).y);
         }
-        if (!found.crossings.empty()) work += step->stiff ? stiff_step_work : explicit_step_work;
+        if (!found.crossings.empty())
+            work += step->stiff ? stiff_allowance * stiff_step_work : explicit_step_work;
     }
     if (found.crossings.size() < 2) return {};
     std::reverse(found.crossings.begin(), found.crossings.end());
