@@ -1,0 +1,14 @@
+find_package(Boost 1.78 REQUIRED)
+
+# The program bench_NAME from each NAME.cpp; `cmake --build --preset release -t bench` builds all.
+add_custom_target(bench)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+foreach(source ${sources})
+    get_filename_component(name ${source} NAME_WE)
+    add_executable(bench_${name} EXCLUDE_FROM_ALL ${source})
+    target_link_libraries(bench_${name} PRIVATE omegamap_survey Boost::headers fmt::fmt)
+    omegamap_options(bench_${name})
+    # What omegamap is compared with gets the compiler's best.
+    target_compile_options(bench_${name} PRIVATE -O3 -march=native -ffp-contract=fast)
+    add_dependencies(bench bench_${name})
+endforeach()

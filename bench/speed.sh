@@ -1,0 +1,97 @@
+#!/usr/bin/env bash
+# Runs omegamap and its contenders side by side and prints time per start, wrong cells and ratios.
+# Use an idle machine. heyoka is included if $PYTHON (default python3) can import it.
+#
+#   bench/speed.sh [step] [plane] [delay] [seasons] [scaling]      default: all
+set -euo pipefail
+cd "$(dirname "$0")/.."
+export LC_ALL=C OMP_NUM_THREADS=1
+
+cmake --preset release >/dev/null
+cmake --build --preset release -t all bench >/dev/null
+readonly bin=build/release plane=jobs/benchmark-plane.toml
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+# survey FILE [LAUNCHER...]: sets $seconds, and $megabytes of the largest process.
+survey() {
+    local file=$1
+    shift
+    /usr/bin/time -f '%e %M' -o "$work/time" "$@" $bin/omegamap run "$file" -o "$work/atlas.h5" --force \
+        >"$work/log" 2>&1 || { cat "$work/log" >&2 && return 1; }
+    read -r seconds megabytes <"$work/time"
+    megabytes=$((megabytes / 1024))
+}
+
+regimes() { h5dump -d regime -A 0 -y -o "$work/dump" "$work/atlas.h5" >/dev/null && grep -o '[0-9]' "$work/dump"; }
+
+ratio() { awk "BEGIN { printf \"%.${3:-1}f\", ($1) / ($2) }"; }
+
+# Counts the cells of the plane, one regime code a line, that differ from the exact answer.
+score() {
+    awk '{
+        A = 4; B = 4; D = 0.3; E = 1 + 4 * int((NR - 1) / 64) / 63; C = 0.01 * 1000 ^ ((NR - 1) % 64 / 63)
+        K = A * (E - B * D) - C * E; u = 2 * A * D / (K + sqrt(K * K + 4 * A * C * D * E))
+        exact = E <= (B + 1) * D ? 1 : (B * D / E - C * D / A) * (1 - u) > u ? 3 : 2
+        if ($1 == 6) undecided++; else if ($1 != exact) wrong++
+    } END { printf "%d wrong, %d undecided of %d cells", wrong, undecided, NR }'
+}
+
+undecided() { awk '$1 == 6 { n++ } END { printf "%d undecided of %d cells", n, NR }'; }
+
+# contest FILE BASELINE_STARTS TARGET CHECK: sets $ours, in microseconds a start.
+contest() {
+    survey "$1"
+    ours=$(ratio "$seconds * 1e6" "$(regimes | wc -l) * 1024" 2)
+    echo "$1"
+    printf '  %-9s %9s us a start   %s\n' omegamap "$ours" "$(regimes | "$4")"
+    $bin/bench_baseline "$1" "$2" >"$work/baseline"
+    read -r theirs steps <"$work/baseline"
+    printf '  %-9s %9.2f us a start   %s steps; omegamap is %sx (target %s)\n' baseline "$theirs" "$steps" \
+        "$(ratio "$theirs" "$ours")" "$3"
+}
+
+bench_plane() {
+    contest $plane 2 150 score
+    echo "            $(tail -n +2 "$work/baseline" | score)"
+    if ! "${PYTHON:-python3}" -c 'import heyoka' 2>/dev/null; then
+        echo "  heyoka is not installed (pip install heyoka)"
+        return
+    fi
+    "${PYTHON:-python3}" analysis/bench/heyoka_plane.py >"$work/heyoka"
+    read -r theirs batch <"$work/heyoka"
+    printf '  %-9s %9.2f us a start   batches of %s; omegamap is %sx (target 10)\n' heyoka "$theirs" "$batch" \
+        "$(ratio "$theirs" "$ours")"
+    echo "            $(tail -n +2 "$work/heyoka" | score)"
+}
+
+bench_scaling() {
+    echo "scaling on the plane"
+    survey $plane
+    local one=$seconds
+    survey $plane env OMP_NUM_THREADS=2
+    echo "  two threads: $(ratio "$one" "$seconds" 2)x one (target 1.8)"
+    survey $plane mpirun --allow-run-as-root -np 2
+    echo "  two ranks: $(ratio "$one" "$seconds" 2)x one (target 1.8)"
+    sed 's/points = 64/points = 32/' $plane >"$work/small.toml"
+    survey "$work/small.toml"
+    one=$seconds
+    sed '/^C =/s/points = 32/points = 320/' "$work/small.toml" >"$work/points.toml"
+    sed 's/^starts = 1024/starts = 10240/' "$work/small.toml" >"$work/starts.toml"
+    for more in points starts; do
+        survey "$work/$more.toml"
+        echo "  ten times the $more: $(ratio "$seconds" "$one")x the time (target 11), $megabytes MB (target 200)"
+    done
+}
+
+(($#)) || set -- step plane delay seasons scaling
+for part; do
+    case $part in
+    step) $bin/bench_step ;;
+    plane) bench_plane ;;
+    delay) contest bench/delay.toml 8 50 undecided ;;
+    seasons) contest bench/seasons.toml 16 10 undecided ;;
+    scaling) bench_scaling ;;
+    *) echo "bench/speed.sh: no part named '$part'" >&2 && exit 2 ;;
+    esac
+done
