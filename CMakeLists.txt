@@ -13,13 +13,17 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 include(cmake/layer.cmake)
 find_package(fmt REQUIRED)
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
 
 # Each layer uses only those before it.
-foreach(layer expr model flow outcome claims atlas survey cli)
+foreach(layer expr model flow outcome claims atlas survey api cli)
     if(EXISTS ${PROJECT_SOURCE_DIR}/src/${layer}/CMakeLists.txt)
         add_subdirectory(src/${layer})
     endif()
 endforeach()
+
+include(cmake/install.cmake)
 
 if(OMEGAMAP_TESTS)
     enable_testing()

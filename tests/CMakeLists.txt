@@ -2,6 +2,9 @@ find_package(GTest REQUIRED)
 include(GoogleTest)
 set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES ${CMAKE_CURRENT_SOURCE_DIR}/local_mpi.cmake)
 
+# What the sanitizers run: the tests that do not go through the program.
+add_custom_target(unit_tests)
+
 # The program test_LAYER from every source in tests/LAYER. A CMakeLists.txt there may add to it.
 foreach(layer expr model flow outcome claims atlas survey cli)
     file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)
@@ -9,6 +12,9 @@ foreach(layer expr model flow outcome claims atlas survey cli)
         continue()
     endif()
     add_executable(test_${layer} ${sources})
+    if(NOT layer STREQUAL cli)
+        add_dependencies(unit_tests test_${layer})
+    endif()
     target_include_directories(test_${layer} PRIVATE .)
     target_link_libraries(test_${layer} PRIVATE omegamap_${layer} fmt::fmt GTest::gtest_main)
     omegamap_options(test_${layer})

@@ -31,6 +31,10 @@ std::optional<std::uint64_t> read_count(const std::string& text) {
 
 }  // namespace
 
+void print_warning(const std::string& message) {
+    fmt::print(stderr, "omegamap: warning: {}\n", message);
+}
+
 Option required(Option option) {
     option.is_required = true;
     return option;

@@ -53,6 +53,12 @@ struct Command {
     std::function<int(const World&)> run_on_ranks{};
 };
 
+void print_warning(const std::string& message);
+
+Command run_command();
+Command estimate_command();
+Command summary_command();
+Command point_command();
 Command models_command();
 
 }  // namespace omegamap

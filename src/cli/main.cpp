@@ -14,7 +14,7 @@ namespace {
 
 std::vector<Command> all_commands() {
     return {
-        models_command(),
+        run_command(), estimate_command(), summary_command(), point_command(), models_command(),
     };
 }
 
@@ -54,7 +54,7 @@ int run_on_ranks(const std::function<int(const World&)>& action) {
     const World world;
     try {
         for (const std::string& warning : world.warnings()) {
-            if (world.is_root()) fmt::print(stderr, "omegamap: warning: {}\n", warning);
+            if (world.is_root()) print_warning(warning);
         }
         const int code = action(world);
         // A launcher may kill the root as soon as another rank has ended.

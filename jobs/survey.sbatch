@@ -1,0 +1,51 @@
+#!/usr/bin/env bash
+# sbatch [SLURM-OPTION...] jobs/survey.sbatch SURVEY ATLAS [RUN-OPTION...]
+#
+# Runs a survey of any length: shortly before its time limit the job stops, requeues itself and
+# resumes. It does not requeue after a failure, or if it finished no point.
+#
+#SBATCH --job-name=omegamap
+#SBATCH --requeue
+#SBATCH --open-mode=append
+#SBATCH --signal=B:USR1@120
+#
+# ---- Site settings: change these, or give sbatch the options ------------------------------------
+# One rank for each node or NUMA domain, with a thread on each of its cores.
+#SBATCH --nodes=2
+#SBATCH --ntasks-per-node=1
+#SBATCH --cpus-per-task=2
+#SBATCH --time=1:00:00
+##SBATCH --account=
+##SBATCH --partition=
+# module load openmpi hdf5
+omegamap=${OMEGAMAP:-$(command -v omegamap || echo build/release/omegamap)}
+launch=(srun --mpi=pmix)
+# ---- End of site settings -----------------------------------------------------------------------
+
+set -u
+if (($# < 2)) || [[ -z ${SLURM_JOB_ID:-} ]]; then
+    echo "usage: sbatch jobs/survey.sbatch SURVEY ATLAS [RUN-OPTION...]" >&2
+    exit 2
+fi
+export OMP_NUM_THREADS=${SLURM_CPUS_PER_TASK:-1}
+result=$(mktemp)
+trap 'rm -f "$result"' EXIT
+
+# --wait ends the other ranks if one dies. In the background, so that the warning can be passed on.
+"${launch[@]}" --cpus-per-task="$OMP_NUM_THREADS" --wait=30 \
+    "$omegamap" run "$1" --output "$2" --resume --json "${@:3}" >"$result" &
+step=$!
+trap 'kill -USR1 "$step"' USR1
+# A signal ends a wait early.
+while kill -0 "$step" 2>/dev/null; do wait "$step"; done
+wait "$step"
+status=$?
+cat "$result"
+
+((status == 75)) || exit "$status"
+if ! grep -q '"computed": [1-9]' "$result"; then
+    echo "No point was finished, so the job is not requeued. Give it more time." >&2
+    exit "$status"
+fi
+echo "Requeueing job $SLURM_JOB_ID." >&2
+scontrol requeue "$SLURM_JOB_ID"

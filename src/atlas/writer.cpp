@@ -1,0 +1,57 @@
+#include "atlas/writer.hpp"
+
+#include <fmt/format.h>
+
+#include <cerrno>
+#include <cstring>
+
+#include "atlas/hdf5.hpp"
+
+namespace omegamap {
+
+struct AtlasWriter::State {
+    std::filesystem::path path;
+    const Layout* layout;
+    hdf5::Handle file;
+    std::vector<hdf5::Handle> datasets;
+};
+
+AtlasWriter::AtlasWriter(const std::filesystem::path& path, const Layout& layout, MPI_Comm ranks) {
+    try {
+        const hdf5::Handle access = hdf5::file_access();
+        hdf5::check(H5Pset_fapl_mpio(access, ranks, MPI_INFO_NULL));
+        // One rank reads the metadata for all.
+        hdf5::check(H5Pset_all_coll_metadata_ops(access, true));
+        hdf5::Handle file(H5Fopen(path.c_str(), H5F_ACC_RDWR, access));
+        std::vector<hdf5::Handle> datasets = hdf5::open_columns(file, layout);
+        state_ =
+            std::make_unique<State>(State{path, &layout, std::move(file), std::move(datasets)});
+    } catch (const hdf5::Error& error) {
+        throw std::runtime_error(
+            fmt::format("cannot open {} with MPI-IO: {}", path.string(), error.what()));
+    }
+}
+
+AtlasWriter::~AtlasWriter() = default;
+
+void AtlasWriter::write(std::uint64_t first, std::span<const std::string> rows) {
+    const Layout& layout = *state_->layout;
+    std::string values;
+    for (std::size_t i = 0; i < layout.columns.size(); ++i) {
+        const Column& column = layout.columns[i];
+        values.clear();
+        for (const std::string& row : rows) values.append(row, column.offset, column.bytes);
+        for (const hdf5::Slab& slab : hdf5::slabs_of(layout, column, first, rows.size())) {
+            errno = 0;
+            if (H5Dwrite(state_->datasets[i], hdf5::type_of(column.element), slab.in_memory,
+                         slab.in_file, H5P_DEFAULT, &values[slab.skip * column.bytes]) >= 0) {
+                continue;
+            }
+            throw std::runtime_error(
+                fmt::format("cannot write to {}: {}; the points written so far are safe",
+                            state_->path.string(), errno ? std::strerror(errno) : "MPI-IO failed"));
+        }
+    }
+}
+
+}  // namespace omegamap

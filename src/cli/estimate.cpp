@@ -1,0 +1,95 @@
+// omegamap estimate
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <memory>
+
+#include "atlas/layout.hpp"
+#include "cli/command.hpp"
+#include "cli/json.hpp"
+#include "cli/terminal.hpp"
+#include "cli/units.hpp"
+#include "survey/pilot.hpp"
+#include "survey/run.hpp"
+#include "survey/stop.hpp"
+
+namespace omegamap {
+namespace {
+
+/// The suggested job: ranks of this many cores, enough of them to finish in about this time...
+constexpr std::uint64_t cores_per_rank = 16, most_ranks = 64;
+constexpr double wanted_seconds = 2 * 3600;
+/// ...with a limit that allows for a slower machine, and for the warning that the script asks for.
+constexpr double time_margin = 1.5, spare_minutes = 10;
+/// Most queues allow a day. A longer job requeues itself.
+constexpr double most_minutes = 24 * 60;
+
+struct EstimateArguments {
+    std::string survey;
+    double max_time = 20;
+    bool json = false;
+};
+
+std::string sbatch_line(const std::string& survey, const Pilot& pilot, std::uint64_t points) {
+    const double wanted =
+        std::clamp(std::ceil(pilot.core_seconds / wanted_seconds), 1.0,
+                   static_cast<double>(std::min(points, cores_per_rank * most_ranks)));
+    const std::uint64_t threads = std::min(static_cast<std::uint64_t>(wanted), cores_per_rank);
+    const std::uint64_t ranks = (static_cast<std::uint64_t>(wanted) + threads - 1) / threads;
+    const double seconds =
+        pilot.core_seconds / static_cast<double>(ranks * threads) + pilot.slowest;
+    const double minutes =
+        std::min(std::ceil(time_margin * seconds / 60) + spare_minutes, most_minutes);
+    return fmt::format("sbatch --nodes={} --cpus-per-task={} --time={} jobs/survey.sbatch {} {}",
+                       ranks, threads, clock_text(60 * minutes), shell_word(survey),
+                       shell_word(std::filesystem::path(survey).stem().string() + ".h5"));
+}
+
+void report_estimate(const EstimateArguments& arguments, const Survey& survey, const Pilot& pilot) {
+    const std::uint64_t points = Layout(survey).points;
+    const double hours = pilot.core_seconds / 3600, error = pilot.error / 3600;
+    const std::string sbatch = sbatch_line(arguments.survey, pilot, points);
+    if (arguments.json) {
+        return fmt::print(
+            "{}", json_text({{"points", points},
+                             {"pilot_points", pilot.points},
+                             {"core_hours", hours},
+                             {"core_hours_interval", {std::max(hours - error, 0.0), hours + error}},
+                             {"slowest_point_seconds", pilot.slowest},
+                             {"bytes", atlas_bytes(survey)},
+                             {"sbatch", sbatch}}));
+    }
+    fmt::print("Predicted for {}, from {} timed on this machine:\n", counted(points, "point"),
+               pilot.points);
+    fmt::print("  {:.3g} core-hours, +-{:.0f}% from sampling: {} on one core\n", hours,
+               100 * error / hours, clock_text(pilot.core_seconds));
+    fmt::print("  an atlas of {}\n", size_text(atlas_bytes(survey)));
+    fmt::print("The slowest point took {:.3g} s, and the mean {:.3g} s.\n", pilot.slowest,
+               pilot.core_seconds / static_cast<double>(points));
+    fmt::print("On a cluster:\n  {}\n", sbatch);
+}
+
+int run_estimate(const World& world, const EstimateArguments& arguments) {
+    const Survey survey = load_survey(world, arguments.survey);
+    const Pilot pilot = run_pilot(world, survey, arguments.max_time, stop_after());
+    if (pilot.points == 0) return exit_stopped;
+    if (world.is_root()) report_estimate(arguments, survey, pilot);
+    return exit_done;
+}
+
+}  // namespace
+
+Command estimate_command() {
+    const auto a = std::make_shared<EstimateArguments>();
+    return {.name = "estimate",
+            .summary = "Predict a survey's core-hours and file size from a pilot sample",
+            .examples = "omegamap estimate jobs/benchmark-plane.toml",
+            .options = {required(text_option("SURVEY", "", a->survey, "A survey file")),
+                        max_time_option(a->max_time, "Sample for about this long (default 20s)"),
+                        flag_option("--json", a->json, "Print the estimate as JSON")},
+            .run_on_ranks = [a](const World& world) { return run_estimate(world, *a); }};
+}
+
+}  // namespace omegamap

@@ -1,0 +1,83 @@
+#include "survey/pilot.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <ctime>
+#include <numbers>
+#include <numeric>
+
+#include "atlas/bytes.hpp"
+#include "survey/spread.hpp"
+#include "survey/stop.hpp"
+#include "survey/surveyor.hpp"
+
+namespace omegamap {
+namespace {
+
+/// The fewest points whose spread says anything.
+constexpr std::uint64_t first_round = 32;
+/// Much of the cost may lie in a thousandth of the points, so fewer than this are never enough...
+constexpr std::uint64_t trusted_points = 4096;
+/// ...and beyond it this relative error is less than the differences between machines.
+constexpr double sharp_error = 0.05;
+/// Bounds the memory of a round.
+constexpr std::uint64_t largest_round = 1 << 16;
+
+double thread_seconds() {
+    timespec time{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
+/// Multiples of it, modulo `points`, reach each point once and are evenly spread at every stage.
+std::uint64_t golden_stride(std::uint64_t points) {
+    auto stride = static_cast<std::uint64_t>(static_cast<double>(points) / std::numbers::phi);
+    while (std::gcd(stride, points) != 1) ++stride;
+    return stride;
+}
+
+}  // namespace
+
+Pilot run_pilot(const World& world, const Survey& survey, double seconds, const Interrupt& stop) {
+    Surveyor surveyor(survey, world.threads());
+    const std::uint64_t points = surveyor.layout().points, stride = golden_stride(points);
+    Pilot pilot;
+    const auto time_point = [&](std::size_t thread, std::uint64_t item,
+                                const Interrupt& interrupt) -> std::optional<std::string> {
+        surveyor.prepare(thread);
+        const double before = thread_seconds();
+        const std::uint64_t index = ((pilot.points + item) * stride + points / 2) % points;
+        if (!surveyor.row(thread, index, interrupt)) return {};
+        std::string cost;
+        append_bytes(cost, thread_seconds() - before);
+        return cost;
+    };
+
+    const Stopwatch watch;
+    double sum = 0, squares = 0;
+    for (std::uint64_t round = std::min(first_round, points); round > 0;) {
+        const Spread costs = spread(world, round, time_point, stop);
+        if (costs.stopped) break;
+        for (const std::optional<std::string>& result : costs.results) {
+            std::string_view bytes = *result;
+            const auto cost = take_bytes<double>(bytes);
+            sum += cost;
+            squares += cost * cost;
+            pilot.slowest = std::max(pilot.slowest, cost);
+        }
+        pilot.points += round;
+        const auto n = static_cast<double>(pilot.points), all = static_cast<double>(points);
+        const double variance = std::max(squares - sum * sum / n, 0.0) / std::max(n - 1, 1.0);
+        pilot.core_seconds = all * sum / n;
+        pilot.error = 1.96 * all * std::sqrt(variance / n * (1 - n / all));
+        if (pilot.points >= trusted_points && pilot.error < sharp_error * pilot.core_seconds) break;
+        // At most as many again, and only if the time left is enough for a good part of that.
+        const double affordable = std::min(n * (seconds / watch.seconds() - 1), n);
+        round = affordable < n / 8 ? 0 : static_cast<std::uint64_t>(affordable);
+        round = std::min({round, largest_round, points - pilot.points});
+        round = std::stoull(world.broadcast(std::to_string(round)));
+    }
+    return pilot;
+}
+
+}  // namespace omegamap

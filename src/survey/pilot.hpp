@@ -1,0 +1,22 @@
+// What a survey will cost, from a sample of its points.
+#pragma once
+
+#include "model/survey.hpp"
+#include "outcome/classifier.hpp"
+#include "survey/world.hpp"
+
+namespace omegamap {
+
+struct Pilot {
+    std::uint64_t points = 0;  ///< that were timed
+    double core_seconds = 0;   ///< for the whole survey
+    double error = 0;          ///< half the width of its 95% interval, from sampling alone
+    double slowest = 0;        ///< the seconds of the costliest point seen
+};
+
+/// Collective. Times points spread evenly over the survey for about `seconds`, or until the
+/// answer is sharp. Rounds are never cut short, which would leave out the slow points, unless by
+/// `stop`; a round so cut is not counted.
+Pilot run_pilot(const World& world, const Survey& survey, double seconds, const Interrupt& stop);
+
+}  // namespace omegamap

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "atlas/layout.hpp"
+#include "outcome/classifier.hpp"
+#include "survey/sampling.hpp"
+
+namespace omegamap {
+
+/// Classifies a point and then judges the claims there. One object serves one thread.
+class Examiner {
+public:
+    /// The model must outlive this.
+    Examiner(const Model& model, const Numerics& numerics);
+
+    /// Empty only if interrupted.
+    std::optional<Record> examine(std::vector<double> parameters, const Starts& starts,
+                                  const Interrupt& interrupt = {});
+    Classifier& classifier() { return *classifier_; }
+
+private:
+    std::unique_ptr<Classifier> classifier_;
+    Judge judge_;
+};
+
+/// Computes the rows of a survey's atlas, on several threads at once.
+class Surveyor {
+public:
+    /// The survey must outlive this.
+    Surveyor(const Survey& survey, std::size_t threads);
+
+    const Layout& layout() const { return layout_; }
+    /// Compiles the model for the calling thread, and so in its NUMA domain. `row` does it too.
+    void prepare(std::size_t thread);
+    /// A `Compute`: see survey/spread.hpp.
+    std::optional<std::string> row(std::size_t thread, std::uint64_t index,
+                                   const Interrupt& interrupt);
+
+private:
+    const Survey* survey_;
+    Layout layout_;
+    Sampling sampling_;
+    std::vector<std::unique_ptr<Examiner>> examiners_;
+};
+
+}  // namespace omegamap
