@@ -1,12 +1,12 @@
 #include "outcome/classifier.hpp"
 
-#include "omegamap/error.hpp"
 #include "outcome/ode_classifier.hpp"
+#include "outcome/space_classifier.hpp"
 
 namespace omegamap {
 
 std::unique_ptr<Classifier> make_classifier(const Model& model, const Numerics& numerics) {
-    if (model.space) throw InputError("models with [space] cannot be classified by this version");
+    if (model.space) return make_space_classifier(model, numerics);
     return make_ode_classifier(model, numerics);
 }
 

@@ -77,7 +77,7 @@ std::string_view advice(Reason reason) {
     constexpr std::array sentences{
         "the steps ran out: raise max_steps in [numerics]",
         "the point is on a bifurcation, within numerical error: lower tolerance in [numerics], or "
-        "move the point off it",
+        "move the point off it (in space, raise cells)",
         "no step met the tolerance: raise tolerance in [numerics], and look for a pole or a jump "
         "in the equations",
         "the equations or the start box have no value there: check [starts] and the parameters"};

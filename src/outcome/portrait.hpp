@@ -47,7 +47,8 @@ struct Attractor {
     std::vector<double> start;    ///< the first start that reached it (in space, its mean)
     std::size_t first_start = 0;  ///< that start's number
     /// An estimate of the relative error of `min`, `max` and `trace`. On an aperiodic attractor
-    /// they are only inner bounds.
+    /// they are only inner bounds. In space it includes the grid's error, and is relative to each
+    /// variable's largest size.
     double error = 0;
     Trace trace;
 };
@@ -58,6 +59,7 @@ struct Portrait {
     std::array<std::size_t, reason_count> reasons{};  ///< undecided starts, by Reason
     std::vector<std::int32_t> fates;  ///< per start: its attractor's index, or -1 if undecided
     std::uint64_t steps = 0;          ///< the work done, in explicit steps
+    bool coarse_grid = false;         ///< in space: the cells are too wide for these parameters
 
     std::size_t count(Outcome outcome) const {
         return counts[static_cast<std::size_t>(outcome) - 1];
