@@ -120,7 +120,8 @@ Halt Herd::examine(Rider& rider, const Watch& watch, const Step& step) const {
     }
     for (std::size_t i = 0; i < system_.variables(); ++i) {
         const auto beyond = [&](double y) {
-            return system_.is_population(i) ? y > escape_logarithm : std::abs(y) > escape_size;
+            return system_.is_population(i) ? y > escape_logarithm || y < watch.floor
+                                            : std::abs(y) > escape_size;
         };
         if (beyond(step.y1[i]) && !beyond(step.y0[i])) return Halt::escaped;
     }

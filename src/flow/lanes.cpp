@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <limits>
 
 #include "flow/lane_stepper.hpp"
 
@@ -60,7 +59,7 @@ public:
 
     void run(std::span<Rider* const> riders, const Watch& watch, double tolerance,
              std::uint64_t steps) {
-        prepare(tolerance);
+        prepare(tolerance, watch.floor);
         auto waiting = riders.begin();
         for (busy_ = 0; busy_ < lane_count && waiting != riders.end();) board(busy_++, **waiting++);
         // No rider's steps run out before this time.
@@ -95,14 +94,13 @@ public:
     const Kernels kernels = best_kernels();
 
 private:
-    void prepare(double tolerance) {
-        constexpr double never = std::numeric_limits<double>::infinity();
+    void prepare(double tolerance, double lowest) {
         const System& system = field_.system();
         for (std::size_t i = 0; i < n_; ++i) {
             floor_[i] = tolerance * field_.floor(i);
             relative_[i] = tolerance * field_.relative(i);
             high_[i] = system.is_population(i) ? escape_logarithm : escape_size;
-            low_[i] = system.is_population(i) ? -never : -escape_size;
+            low_[i] = system.is_population(i) ? lowest : -escape_size;
         }
         for (std::size_t i = 0; i < program_.uniforms.size(); ++i) {
             std::fill_n(&uniforms_[i * lane_group], lane_group,

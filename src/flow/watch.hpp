@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <vector>
 
 #include "flow/step.hpp"
@@ -29,7 +30,7 @@ enum class Halt : std::uint8_t {
     region,     ///< entered the region numbered `Rider::mark`
     section,    ///< stopped by `Watch::crossed`
     collapsed,  ///< no step met the tolerance
-    escaped,    ///< passed the escape size
+    escaped,    ///< passed the escape size, or fell through `Watch::floor`
 };
 
 /// A state on its way.
@@ -52,6 +53,8 @@ struct Watch {
     /// Told of each step across sections[index]; true stops the rider at the step's end. The
     /// rider's own state is out of date meanwhile.
     std::function<bool(Rider& rider, std::size_t index, const Step& step)> crossed;
+    /// A logarithm that falls through this level also counts as an escape.
+    double floor = -std::numeric_limits<double>::infinity();
 };
 
 }  // namespace omegamap

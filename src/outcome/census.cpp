@@ -28,6 +28,10 @@ constexpr std::size_t vanguard = 16;
 /// Chaos must outlast the budget of one start, and this much work for every start.
 constexpr std::uint64_t exposure_per_start = 2000;
 
+/// A rider is examined on sinking through this logarithm. A few stiff steps later rounding would
+/// have erased the proportions between its populations.
+constexpr double examined_depth = -1e5;
+
 constexpr std::int32_t pending = -2;
 constexpr std::int32_t undecided = -1;
 
@@ -44,7 +48,8 @@ public:
           recurrent_(scene, catalogue_, railway_,
                      std::max(scene.numerics.max_steps, exposure_per_start * starts.count)),
           fates_(starts.count, pending),
-          reasons_(starts.count) {
+          reasons_(starts.count),
+          sank_(starts.count) {
         for (std::size_t k = 0; k < riders.size(); ++k) restart(k);
     }
 
@@ -102,9 +107,19 @@ private:
                 std::all_of(rates.begin(), rates.end(), [](double f) { return std::isfinite(f); });
             return record(rider, {.reason = defined ? Reason::solver : Reason::undefined});
         }
+        if (rider.halt == Halt::escaped) {
+            sank_[rider.id] = true;
+            if (!scene_.forced()) record(rider, steady_.examine(rider.y));
+        }
         for (const std::size_t i : members(zero)) rider.y[i] = absent;
         if (zero != 0) rider.h = 0;
         rider.halt = Halt::none;
+    }
+
+    Watch watch(bool with_floor) const {
+        Watch all = catalogue_.watch();
+        if (with_floor) all.floor = examined_depth;
+        return all;
     }
 
     Attractor infinity() const {
@@ -123,7 +138,7 @@ private:
         if (const Finding found = probe_steady(); found.any()) return found;
         const std::size_t steps = std::clamp<std::size_t>(rider.work / explicit_step_work,
                                                           shortest_window, longest_window);
-        window_.record(scene_, rider, catalogue_.watch(), steps);
+        window_.record(scene_, rider, watch(!sank_[rider.id]), steps);
         if (rider.halt != Halt::none) return {};
         if (const Finding found = probe_steady(); found.any()) return found;
         if (auto cycle = window_.heteroclinic(scene_))
@@ -157,7 +172,9 @@ private:
             const std::uint64_t least =
                 (*std::min_element(going.begin(), going.end(), by_work))->work;
             const std::size_t before = going.size();
-            scene_.herd.run(going, catalogue_.watch(), scene_.numerics.tolerance,
+            const bool fresh = std::any_of(going.begin(), going.end(),
+                                           [&](Rider* rider) { return !sank_[rider->id]; });
+            scene_.herd.run(going, watch(fresh), scene_.numerics.tolerance,
                             std::min(std::max(least, first_round), limit - least));
             for (Rider* rider : going) resolve(*rider);
             std::erase_if(going, [&](Rider* rider) { return !is_pending(*rider); });
@@ -243,6 +260,7 @@ private:
     Window window_;
     std::vector<std::int32_t> fates_;
     std::vector<Reason> reasons_;
+    std::vector<bool> sank_;  ///< per start: it has been examined at depth
     std::size_t turn_ = 0;
 };
 
