@@ -18,9 +18,11 @@ constexpr std::size_t shortest_window = 96;
 constexpr std::size_t longest_window = 8192;
 /// The first start goes ahead alone for up to this much work, so that the rest find traps waiting.
 constexpr std::uint64_t scouting_work = 100'000;
-/// A round examines one rider in vain for every so many that are left, which balances the two
-/// costs.
+/// A round examines one rider in vain for every so many that are left, which keeps that well below
+/// the cost of the round. Probes are rarer while riders may just be on their way to a known trap.
 constexpr std::size_t riders_per_probe = 64;
+constexpr std::size_t early_riders_per_probe = 512;
+constexpr std::uint64_t early_work = 10'000;
 /// Past this share of the budget only a vanguard goes on. If most of it stays undecided, so do
 /// the rest: one hopeless point must not take a thousand budgets.
 constexpr std::uint64_t crowd_share = 32;
@@ -179,13 +181,13 @@ private:
             for (Rider* rider : going) resolve(*rider);
             std::erase_if(going, [&](Rider* rider) { return !is_pending(*rider); });
             // Stragglers of a round that caught most riders are likely to follow by themselves.
-            if (2 * going.size() > before || least >= 2 * first_round) examine(going);
+            if (2 * going.size() > before || least >= 2 * first_round) examine(going, least);
             if (railway_.tighten()) recall(going, left);
         }
         std::erase_if(left, [&](Rider* rider) { return !is_pending(*rider); });
     }
 
-    void examine(const std::vector<Rider*>& going) {
+    void examine(const std::vector<Rider*>& going, std::uint64_t work) {
         const auto families = recurrent_.gather_tori(going);
         for (std::size_t k = 0; k < going.size(); ++k) {
             record(*going[k], {.attractor = families[k]});
@@ -193,7 +195,8 @@ private:
                 record(*going[k], steady_.examine(going[k]->y));
         }
         // The probes start elsewhere each round, so that every rider gets its turn.
-        std::size_t allowance = 1 + going.size() / riders_per_probe;
+        std::size_t allowance =
+            1 + going.size() / (work < early_work ? early_riders_per_probe : riders_per_probe);
         for (std::size_t k = 0; k < going.size() && allowance > 0; ++k) {
             Rider& rider = *going[turn_++ % going.size()];
             if (!is_pending(rider)) continue;

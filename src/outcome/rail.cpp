@@ -22,7 +22,8 @@ constexpr double gain_roughness = 0.4;
 constexpr double time_ratio = 1.25;
 /// A displacement must be this many tolerances to have a sign.
 constexpr double resolved_displacement = 100;
-/// Beyond the arrivals seen, for those that were not.
+/// Beyond the arrivals seen, for those that were not; off the plane twice, as samples settle
+/// inward.
 constexpr double overshoot = 1.5;
 /// Toward an unstable centre g falls to 0; the rail stops this close to it.
 constexpr double centre_gap = 0.02;
@@ -192,7 +193,9 @@ std::optional<Rail> Rail::lay(Scene& scene, const RailHead& head,
             return sign * (y[rail.along_] - rail.origin_) / unit;
         };
         double length = 0;
-        for (const State& y : arrivals) length = std::max(length, overshoot * beyond(y));
+        for (const State& y : arrivals)
+            length = std::max(length,
+                              (rail.across_ == 0 ? overshoot : overshoot * overshoot) * beyond(y));
         const bool closed = centre != nullptr && beyond(*centre) > 0;
         // Next to a cycle there is always a little, so that it can be reached from that side.
         if (centre != &head.point) length = closed ? beyond(*centre) : std::max(length, centre_gap);

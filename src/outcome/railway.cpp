@@ -83,22 +83,24 @@ bool Railway::lay(const Line& line) {
     std::vector<State> arrivals;
     const Watch watch{catalogue_->watch().regions,
                       {head.map.section},
-                      [&](Rider&, std::size_t, const Step& step) {
+                      [&](Rider& rider, std::size_t, const Step& step) {
                           State& y = arrivals.emplace_back(scene_->size);
                           const double theta = step.fraction_at(head.map.section);
                           for (std::size_t i = 0; i < y.size(); ++i)
                               y[i] = step.interpolate(i, theta);
-                          return true;
+                          // Off the plane the first crossing may be far from the surface.
+                          return ++rider.streak == (scene_->size > 2 ? 2 : 1);
                       }};
     std::vector<Rider> copies;
     for (const Rider& rider : riders_) {
         if (copies.size() == arrivals_sampled) break;
-        if (rider.halt == Halt::none) copies.push_back(rider);
+        if (rider.halt == Halt::none) copies.push_back({.y = rider.y, .h = rider.h});
     }
     std::vector<Rider*> going;
     going.reserve(copies.size());
     for (Rider& copy : copies) going.push_back(&copy);
-    scene_->herd.run(going, watch, scene_->numerics.tolerance, head.map.work / 2);
+    scene_->herd.run(going, watch, scene_->numerics.tolerance,
+                     head.map.work * (scene_->size > 2 ? 4 : 1) / 2);
 
     const bool focus = catalogue_->attractors()[line.attractor].motion == Motion::steady;
     const State* centre = focus ? &head.point : line.centre ? &*line.centre : nullptr;

@@ -28,6 +28,18 @@ constexpr double aperiodic_error = 0.05;
 constexpr double same_set = 0.3;
 constexpr std::size_t compared_crossings = 20;
 
+/// The populations of `among` that fell by like amounts at the last two crossings.
+Mask steadily_falling(const Scene& scene, const std::vector<State>& crossings, Mask among) {
+    Mask falling = 0;
+    for (const std::size_t i : members(crossings.size() < 3 ? 0 : among)) {
+        const double late = crossings.rbegin()[0][i] - crossings.rbegin()[1][i];
+        const double early = crossings.rbegin()[1][i] - crossings.rbegin()[2][i];
+        if (scene.is_population(i) && late < -on_cycle && std::abs(early / late - 1) < 0.3)
+            falling |= bit(i);
+    }
+    return falling;
+}
+
 void flatten(Attractor& attractor, std::size_t variables) {
     attractor.min = attractor.max = attractor.mean;
     attractor.period = Attractor::none;
@@ -45,27 +57,41 @@ RecurrentSearch::RecurrentSearch(Scene& scene, Catalogue& catalogue, Railway& ra
       exposure_(exposure),
       next_probation_(first_probation) {}
 
+std::optional<Finding> RecurrentSearch::try_cycle(const Recurrence& seen, const Face& face,
+                                                  const State* centre) {
+    const Mask free = free_variables(*scene_, seen.map, face);
+    const State& last = seen.crossings.back();
+    // On a line the map is monotone, and Newton's method is always worth a try.
+    const auto count = std::popcount(free) <= 1
+                           ? 1
+                           : repeats_after(*scene_, seen.crossings, free,
+                                           std::max(promising * seen.size, on_cycle));
+    if (!count) return {};
+    const auto cycle =
+        shoot(*scene_, {seen.map.section, *count, seen.map.work * *count}, face, last, centre);
+    if (!cycle) return {};
+    const Finding finding = consider(*cycle, last, centre);
+    // A rider next to a stable cycle that is already trapped needs only time.
+    const bool close =
+        cycle->face == seen.face && cycle->multiplier() < 1 - multiplier_noise &&
+        scene_->distance(cycle->point, last, free) < promising * promising * seen.size;
+    return finding.any() || close ? std::optional(finding) : std::nullopt;
+}
+
 Finding RecurrentSearch::probe(const Recurrence& seen, const State* centre, std::uint64_t work) {
     const Mask free = free_variables(*scene_, seen.map, seen.face);
-    // A map of a line is monotone: it has no aperiodic orbits, and Newton's method is always worth
-    // a try.
-    const bool on_line = std::popcount(free) <= 1;
-    const State& last = seen.crossings.back();
-    const double closeness =
-        on_line ? std::numeric_limits<double>::max() : std::max(promising * seen.size, on_cycle);
-    const auto count = on_line ? 1 : repeats_after(*scene_, seen.crossings, free, closeness);
-    if (count) {
-        const ReturnMap map{seen.map.section, *count, seen.map.work * *count};
-        if (const auto cycle = shoot(*scene_, map, seen.face, last, centre)) {
-            const Finding finding = consider(*cycle, last, centre);
-            // A rider next to a stable cycle that is already trapped needs only time.
-            const bool close =
-                scene_->distance(cycle->point, last, free) < promising * promising * seen.size;
-            if (finding.any() || (close && cycle->multiplier() < 1 - multiplier_noise))
-                return finding;
-        }
+    if (const Mask falling = steadily_falling(*scene_, seen.crossings, free);
+        falling != 0 && (std::popcount(free) > 1 || scene_->forced())) {
+        if (const auto found =
+                try_cycle(seen, {seen.face.alive & ~falling, seen.face.gone}, centre))
+            return *found;
     }
-    if (on_line || work < next_probation_ || seen.crossings.size() < least_crossings) return {};
+    if (const auto found = try_cycle(seen, seen.face, centre)) return *found;
+    // A monotone map of a line has no aperiodic orbits.
+    if (std::popcount(free) <= 1 || work < next_probation_ ||
+        seen.crossings.size() < least_crossings)
+        return {};
+    const State& last = seen.crossings.back();
     // Another probation would only give the same transient another chance to pass.
     if (const Sighting* known = seen_before(last, seen.map.work);
         known != nullptr && !known->attractor)

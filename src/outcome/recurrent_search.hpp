@@ -28,6 +28,8 @@ private:
 
     /// The set that the orbit of `y` spends much of its time in.
     const Sighting* seen_before(const State& y, std::uint64_t work);
+    /// Empty if the rider is no wiser for it.
+    std::optional<Finding> try_cycle(const Recurrence& seen, const Face& face, const State* centre);
     Finding consider(const Cycle& cycle, const State& y, const State* centre);
     Finding admit(const Cycle& cycle, const State& y, const State* centre);
     Finding consider(const Probation& tried, const State* centre);
