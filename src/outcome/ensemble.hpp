@@ -33,6 +33,7 @@ public:
     /// Makes these populations negligible in every orbit.
     void sink(Mask populations);
     std::uint64_t work() const;
+    std::size_t size() const { return riders_.size(); }
 
 private:
     Scene* scene_;

@@ -34,7 +34,16 @@ constexpr double kick_size = 0.05;
 /// Crossings sampled of a torus, which leaves gaps of about a hundredth of its size.
 constexpr std::size_t torus_points = 768;
 
+/// Numbers that the crossings of one stint may fill: 8 MB.
+constexpr std::size_t stint_room = 1 << 20;
+/// Points kept for a cloud, which uses no more.
+constexpr std::size_t kept_points = 10'000;
+
 using Stints = std::vector<Stint>;
+
+std::size_t longest_stint(const Scene& scene, std::size_t orbits) {
+    return std::max(torus_points, stint_room / (orbits * (scene.size + 4)));
+}
 
 struct Estimate {
     double mean = 0, error = 0;
@@ -122,6 +131,7 @@ private:
     Mask alive() const { return found_.face.alive; }
 
     bool next_stint(double tolerance) {
+        length_ = std::min(length_, longest_stint(scene_, ensemble_.size()));
         earlier_ = std::exchange(stints_, ensemble_.run(length_, tolerance));
         if (all_complete(stints_)) return !invaded_;
         if (!earlier_.empty() && chaotic(earlier_)) {
@@ -132,9 +142,10 @@ private:
     }
 
     void keep_points(const Stints& stints) {
+        auto& points = found_.points;
         for (const Stint& stint : stints)
-            found_.points.insert(found_.points.end(), stint.crossings.begin(),
-                                 stint.crossings.end());
+            points.insert(points.end(), stint.crossings.begin(), stint.crossings.end());
+        if (points.size() > kept_points) points.erase(points.begin(), points.end() - kept_points);
     }
 
     static bool chaotic(const Stints& stints) {
@@ -288,6 +299,7 @@ std::vector<std::vector<State>> on_neutral_tori(Scene& scene, const Watch& traps
                                                 const std::vector<Event>& states,
                                                 std::size_t crossings) {
     const double tolerance = scene.numerics.tolerance / 10;
+    crossings = std::min(crossings, longest_stint(scene, states.size()));
     Ensemble own(scene, traps, map, states);
     const Stints first = own.run(crossings, tolerance), second = own.run(crossings, tolerance);
     std::vector<std::size_t> candidates;
