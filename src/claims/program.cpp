@@ -141,7 +141,8 @@ private:
         Needs needs{
             .portrait = term.kind >= TermKind::permanent || (is_mean && arguments.reads_state),
             .quadrature = (is_mean && arguments.reads_time) ||
-                          (term.kind == TermKind::alone && model_.period),
+                          (term.kind == TermKind::alone && (model_.period || model_.space)) ||
+                          term.kind == TermKind::sigma1,
             .computed = !counts && !form.is_condition,
             .terms = true};
         needs.include(arguments.needs);

@@ -1,5 +1,6 @@
 #include "claims/stress.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "claims/expedition.hpp"
@@ -15,6 +16,9 @@ struct Effort {
 /// A second or two for each claim: a point takes some 10 us without trajectories, 1 ms with.
 constexpr Effort effort_at_rest{200'000, 4000};
 constexpr Effort effort_in_motion{2400, 400};
+/// In space a point costs in proportion to the cells. This many cell points take some ten seconds
+/// with trajectories, and ten times as many without.
+constexpr std::uint64_t cell_points = 24'000, least_space_budget = 32, most_space_budget = 400;
 /// The first wave has both directions of an `iff`. Later ones grow, up to a size that keeps many
 /// ranks busy and their results small.
 constexpr std::uint64_t first_wave = 2;
@@ -28,9 +32,19 @@ struct Campaign {
     std::uint64_t returned = 0;
 };
 
+Effort effort_in_space(const Space& space, const Needs& needs) {
+    std::uint64_t budget = cell_points;
+    for (const std::size_t cells : space.cells) budget /= cells;
+    budget = std::clamp(budget, least_space_budget, most_space_budget) * (needs.portrait ? 1 : 10);
+    return {budget, budget / 4};
+}
+
 Campaign campaign_for(Assessor& assessor, std::size_t claim, const StressPlan& plan) {
     const Needs& needs = assessor.program.claims[claim].needs;
-    const Effort effort = needs.portrait || needs.quadrature ? effort_in_motion : effort_at_rest;
+    Effort effort = needs.portrait || needs.quadrature ? effort_in_motion : effort_at_rest;
+    if (assessor.model.space && (needs.portrait || needs.quadrature)) {
+        effort = effort_in_space(*assessor.model.space, needs);
+    }
     const std::uint64_t budget =
         SearchSpace(assessor, claim).free().empty() ? 1 : plan.budget.value_or(effort.budget);
     return {budget, std::max(budget / effort.expedition, std::min(budget, first_wave))};

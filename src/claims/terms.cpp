@@ -57,6 +57,7 @@ std::string_view name(Evidence evidence) {
 
 Terms::Terms(const Model& model, const Program& program) : model_(&model), program_(&program) {
     for (const Expression& entry : program.expressions) evaluators_.emplace_back(entry.tape);
+    if (model.space) space_ = std::make_unique<SpaceTerms>(model);
 }
 
 void Terms::move_to(std::span<const double> parameters) {
@@ -67,6 +68,7 @@ void Terms::move_to(std::span<const double> parameters) {
     bound_.assign(evaluators_.size(), false);
     solved_alone_ = 0;
     equilibria_.reset();
+    if (space_) space_->move_to(parameters);
     values_.assign(program_->terms.size(), std::nullopt);
 }
 
@@ -98,7 +100,7 @@ const Alone& Terms::alone(std::size_t variable) {
 Interval Terms::period() { return run(program_->period, {}, {}).output(0); }
 
 const Evaluator<Interval>& Terms::run(std::size_t expression, const Box& state,
-                                      const Interval& time) {
+                                      const Interval& time, const Box& lone) {
     Evaluator<Interval>& evaluator = evaluators_[expression];
     if (!bound_[expression]) evaluator.bind(decimals_);
     bound_[expression] = true;
@@ -107,8 +109,12 @@ const Evaluator<Interval>& Terms::run(std::size_t expression, const Box& state,
     evaluator.input(n) = time;
     for (const std::size_t index : program_->expressions[expression].terms) {
         const Term& read = program_->terms[index];
-        const bool varies =
-            read.kind == TermKind::alone && time.is_point() && evidence_ != Evidence::certified;
+        if (read.kind == TermKind::alone && !lone.empty()) {
+            evaluator.input(n + 1 + index) = lone[read.variable];
+            continue;
+        }
+        const bool varies = read.kind == TermKind::alone && !space_ && time.is_point() &&
+                            evidence_ != Evidence::certified;
         evaluator.input(n + 1 + index) = varies ? alone(read.variable).at(time) : term(index).value;
     }
     evaluator.run();
@@ -162,6 +168,21 @@ Quantity Terms::term(std::size_t index) {
     return *value;
 }
 
+/// The terms that do not move: alone, sigma1, and the mean of what reads no variable.
+Interval Terms::in_space(const Term& term) {
+    if (term.kind == TermKind::alone) return space_->alone(term.variable);
+    const Expression& argument = program_->expressions[term.arguments];
+    if (argument.reads_state || argument.reads_time) return undefined_interval;
+    SpaceTerms::Landscape landscape;
+    landscape.at = [&](const Box& lone) { return run(term.arguments, {}, {}, lone).output(0); };
+    for (const std::size_t index : argument.terms) {
+        const Term& read = program_->terms[index];
+        if (read.kind == TermKind::alone) landscape.reads |= std::uint64_t{1} << read.variable;
+    }
+    return term.kind == TermKind::mean ? space_->mean(landscape)
+                                       : space_->sigma1(term.variable, landscape);
+}
+
 Quantity Terms::compute(const Term& term) {
     const Expression& arguments = program_->expressions[term.arguments];
     switch (term.kind) {
@@ -169,10 +190,17 @@ Quantity Terms::compute(const Term& term) {
         case TermKind::stable:
         case TermKind::star:
         case TermKind::stable_at: return from_equilibria(term);
-        case TermKind::alone: return plain_quantity(alone(term.variable).at(whole_line));
-        case TermKind::sigma1: return {};
+        case TermKind::alone:
+            return plain_quantity(space_ ? in_space(term) : alone(term.variable).at(whole_line));
+        case TermKind::sigma1: {
+            // It is a balance of growth and loss, so its own size is no measure of how near 0 it
+            // is.
+            const Interval value = in_space(term);
+            return {value, value.size() + space_->least_loss(term.variable)};
+        }
         case TermKind::mean: {
             if (arguments.reads_state) return from_attractors(term);
+            if (space_ && arguments.needs.quadrature) return plain_quantity(in_space(term));
             if (!arguments.reads_time) return outputs(term.arguments).front();
             const auto at = [&](double t) {
                 return run(term.arguments, {}, Interval(t)).output(0);
@@ -268,8 +296,10 @@ Quantity Terms::from_attractors(const Term& term) {
     const bool average = term.kind == TermKind::mean;
     std::optional<Interval> value;
     for (const Attractor& attractor : portrait_->attractors) {
-        const Interval own = average ? mean_on(*model_, attractor, observable)
-                                     : limit_on(*model_, attractor, observable, lower);
+        const Interval own = space_ && average ? space_->mean_on(attractor, observable)
+                             : space_          ? space_->limit_on(attractor, observable, lower)
+                             : average         ? mean_on(*model_, attractor, observable)
+                                               : limit_on(*model_, attractor, observable, lower);
         value = !value    ? own
                 : average ? hull(*value, own)
                 : lower   ? min(*value, own)

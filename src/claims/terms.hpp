@@ -12,6 +12,7 @@
 #include "claims/alone.hpp"
 #include "claims/equilibria.hpp"
 #include "claims/program.hpp"
+#include "claims/space_terms.hpp"
 #include "outcome/portrait.hpp"
 
 namespace omegamap {
@@ -71,7 +72,10 @@ private:
     Quantity deduced(const Term& term);
     Margin hint(const Term& term);
     const Alone& alone(std::size_t variable);
-    const Evaluator<Interval>& run(std::size_t expression, const Box& state, const Interval& time);
+    /// In space, `lone` may give alone(x) at one place.
+    const Evaluator<Interval>& run(std::size_t expression, const Box& state, const Interval& time,
+                                   const Box& lone = {});
+    Interval in_space(const Term& term);
     std::vector<Quantity> measured(std::size_t expression, const Box& state);
     Interval period();
     EquilibriumFinder& finder();
@@ -80,6 +84,7 @@ private:
     const Program* program_;
     std::vector<Evaluator<Interval>> evaluators_;  ///< by expression
     std::unique_ptr<EquilibriumFinder> finder_;
+    std::unique_ptr<SpaceTerms> space_;
     std::map<std::size_t, Alone> alone_;  ///< by variable
 
     std::vector<double> parameters_;

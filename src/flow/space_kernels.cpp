@@ -207,7 +207,7 @@ void from_modes(std::size_t nx, std::size_t ny, const double* matrix, const Pack
     }
 }
 
-void judge(std::size_t n, const Pack* before, Pack* after, const Pack* error,
+void judge(std::size_t n, const Pack* before, Pack* after, const Pack* error, const double* weights,
            PackedVerdict& verdict) {
     const Vec zero = hn::Zero(d);
     const Vec least = verdict.positive ? zero : all(-infinite);
@@ -218,7 +218,7 @@ void judge(std::size_t n, const Pack* before, Pack* after, const Pack* error,
         for (std::size_t i = 0; i < n; ++i) {
             const Vec value = get(after[i], l), size = hn::Abs(value);
             const auto negative = hn::Lt(value, least);
-            const Vec estimate = hn::Abs(get(error[i], l));
+            const Vec estimate = hn::Mul(all(weights[i]), hn::Abs(get(error[i], l)));
             const Vec allowed =
                 hn::MulAdd(tolerance, hn::Max(size, hn::Abs(get(before[i], l))), floor);
             worst =

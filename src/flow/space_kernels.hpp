@@ -53,8 +53,9 @@ struct SpaceKernels {
     /// The same with the transpose of the matrix.
     void (*from_modes)(std::size_t nx, std::size_t ny, const double* matrix, const Pack* x,
                        Pack* out, Pack* spare);
+    /// The error in cell i counts `weights[i]` times.
     void (*judge)(std::size_t n, const Pack* before, Pack* after, const Pack* error,
-                  PackedVerdict& verdict);
+                  const double* weights, PackedVerdict& verdict);
     /// Copies the lanes where `chosen` is positive.
     void (*keep)(std::size_t n, Pack* out, const Pack* x, const Pack& chosen);
 };

@@ -45,7 +45,18 @@ constexpr double shape_drift = 1e3;
 /// Keeps the error allowed in a profile that is 0 everywhere from being 0.
 constexpr double least_error = 1e-300;
 /// A value of a profile costs about this many lane steps of a small system without space.
-constexpr std::uint64_t work_per_value = 2;
+constexpr std::uint64_t work_per_value = 4;
+/// Errors count in full where the slowest mode is above this share of its peak.
+constexpr double edge_share = 0.5;
+
+/// An error beside a lossy edge soon leaves over it: what stays is in proportion to the slowest
+/// mode there. Unweighted, the method's lower order in that layer would set every step.
+std::vector<double> edge_weights(const GridLine& line) {
+    std::vector<double> weights = line.mode(0);
+    const double full = edge_share * std::ranges::max(weights);
+    for (double& weight : weights) weight = std::min(1.0, weight / full);
+    return weights;
+}
 
 }  // namespace
 
@@ -77,10 +88,15 @@ void SpaceStepper::bind(const SpaceGrid& grid, std::span<const double> units) {
     cells_ = grid.cells();
     units_.assign(units.begin(), units.end());
     losses_.assign(n, 0);
+    error_weights_.clear();
     for (std::size_t i = 0; i < n; ++i) {
         // Loss over the edge moves from the implicit side into the integrating factor.
         if (reaction_->is_factored(i)) losses_[i] = grid.least_loss(i);
         diffusion_[i].bind(grid, i, losses_[i]);
+        const std::vector<double> along_x = edge_weights(grid.along_x(i));
+        for (const double y : edge_weights(grid.along_y(i))) {
+            for (const double x : along_x) error_weights_.push_back(x * y);
+        }
     }
     for (Packs* packs : {&levels_, &trial_levels_, &bulk_, &trial_bulk_, &means_, &slopes_,
                          &trial_means_, &peaks_, &growth_, &scales_, &shifts_}) {
@@ -220,7 +236,8 @@ void SpaceStepper::finish(const Pack& tolerance) {
             verdict.floor[l] =
                 verdict.positive ? noise * means_[i][l] + least_error : tolerance[l] * units_[i];
         }
-        kernels_.judge(cells_, &shapes_[at], &trial_[at], &right_[at], verdict);
+        kernels_.judge(cells_, &shapes_[at], &trial_[at], &right_[at], &error_weights_[at],
+                       verdict);
         peaks_[i] = verdict.peak;
         trial_means_[i] = mean(trial_, i);
         for (std::size_t l = 0; l < lane_group; ++l) {

@@ -76,6 +76,7 @@ private:
     std::vector<PackedDiffusion> diffusion_;
     std::size_t cells_ = 0;
     std::vector<double> units_, losses_;
+    std::vector<double> error_weights_;  ///< per variable and cell
     Pack t_{}, h_{}, ratio_{};
     // Per variable. `growth_` is the rate in the integrating factor.
     Packs levels_, trial_levels_, bulk_, trial_bulk_, means_, slopes_, trial_means_, peaks_;

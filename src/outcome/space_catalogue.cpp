@@ -16,6 +16,8 @@ constexpr double same_steady_gap = 1e-4;
 constexpr double clearly_repelling = 0.02;
 /// A swing that changes by less than this factor in a ride may be that of a cycle.
 constexpr double steady_swing = 1.5;
+/// A known cycle is not searched for again until riders have had this many times the steps.
+constexpr std::uint64_t cycle_patience = 4;
 /// A bulk that moves by fewer tolerances than this is at rest.
 constexpr double resting_range = 10;
 /// Steps after which a rider that no steady state or cycle explains may be aperiodic.
@@ -84,6 +86,10 @@ bool SpaceCatalogue::seek_cycle(SpaceRider& rider, std::uint64_t present) {
         if (known.kind == SpaceLimit::Kind::cycle && same_cycle(scene_, known, *found, steps))
             break;
     }
+    if (!neutral) {
+        expected_swing_ = rider.swing();
+        next_cycle_ = cycle_patience * rider.steps;
+    }
     const bool is_new = k == limits_.size() && add(std::move(*found), steps);
     if (neutral) arrive(rider, k);
     return is_new || neutral;
@@ -116,6 +122,9 @@ std::uint64_t SpaceCatalogue::lasting(const SpaceRider& rider) const {
 
 bool SpaceCatalogue::examine(SpaceRider& rider) {
     if (scene_.period == 0 && seek_steady(rider)) return true;
+    const double likeness = rider.swing() / expected_swing_;
+    if (rider.steps < next_cycle_ && likeness < steady_swing && likeness > 1 / steady_swing)
+        return false;
     // While its swing still changes fast, it is most likely on the way to what is known.
     const double change = rider.swing() / rider.earlier_swing;
     if (has_attractor_ && scene_.period == 0 && rider.steps < long_ride &&
