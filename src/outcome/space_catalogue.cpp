@@ -18,8 +18,12 @@ constexpr double clearly_repelling = 0.02;
 constexpr double steady_swing = 1.5;
 /// A known cycle is not searched for again until riders have had this many times the steps.
 constexpr std::uint64_t cycle_patience = 4;
+/// Searches for cycles pause while those that failed have had this share of a point's work.
+constexpr double most_waste = 0.6;
 /// A bulk that moves by fewer tolerances than this is at rest.
 constexpr double resting_range = 10;
+/// A ride that lasts less than this share of the time so far has stalled.
+constexpr double stalled_share = 1e-6;
 /// Steps after which a rider that no steady state or cycle explains may be aperiodic.
 constexpr std::uint64_t long_ride = 5000;
 /// A rider is in a cloud if its mean and its extremes fit to this share of the cloud's range.
@@ -120,25 +124,34 @@ std::uint64_t SpaceCatalogue::lasting(const SpaceRider& rider) const {
     return present;
 }
 
-bool SpaceCatalogue::examine(SpaceRider& rider) {
-    if (scene_.period == 0 && seek_steady(rider)) return true;
-    const double likeness = rider.swing() / expected_swing_;
-    if (rider.steps < next_cycle_ && likeness < steady_swing && likeness > 1 / steady_swing)
-        return false;
-    // While its swing still changes fast, it is most likely on the way to what is known.
-    const double change = rider.swing() / rider.earlier_swing;
-    if (has_attractor_ && scene_.period == 0 && rider.steps < long_ride &&
-        !(change < steady_swing && change > 1 / steady_swing)) {
-        return false;
-    }
-    // Of those that seem to be dying, any one may only be rare, or all of them.
+/// Of those that seem to be dying, any one may only be rare, or all of them.
+bool SpaceCatalogue::seek_cycles(SpaceRider& rider) {
     const std::uint64_t all = scene_.all_variables() & ~scene_.missing, present = lasting(rider);
     if (seek_cycle(rider, present)) return true;
     for (std::size_t i = 0; i < scene_.size(); ++i) {
         const std::uint64_t more = present | std::uint64_t{1} << i;
         if (holds(all & ~present, i) && more != all && seek_cycle(rider, more)) return true;
     }
-    return (present != all && seek_cycle(rider, all)) || seek_cloud(rider, present);
+    return present != all && seek_cycle(rider, all);
+}
+
+bool SpaceCatalogue::examine(SpaceRider& rider) {
+    if (scene_.period == 0 && seek_steady(rider)) return true;
+    const auto has_swing = [&](double swing) {
+        return rider.swing() < steady_swing * swing && swing < steady_swing * rider.swing();
+    };
+    if (rider.steps < next_cycle_ && has_swing(expected_swing_)) return false;
+    // While its swing still changes fast, it is most likely on the way to what is known.
+    if (has_attractor_ && scene_.period == 0 && rider.steps < long_ride &&
+        !has_swing(rider.earlier_swing)) {
+        return false;
+    }
+    const std::uint64_t before = scene_.meter.work();
+    if (static_cast<double>(wasted_) <= most_waste * static_cast<double>(before)) {
+        if (seek_cycles(rider)) return true;
+        wasted_ += scene_.meter.work() - before;
+    }
+    return seek_cloud(rider, lasting(rider));
 }
 
 bool SpaceCatalogue::is_in_cloud(const SpaceRider& rider, const SpaceLimit& cloud) const {
@@ -168,7 +181,9 @@ void SpaceCatalogue::judge_long_ride(SpaceRider& rider) const {
     }
     if (std::ranges::any_of(rider.visits, &SpaceVisit::inside)) return;
     rider.status = SpaceRider::Status::undecided;
-    rider.reason = Reason::degenerate;
+    // A population that is pushed below 0 somewhere makes the steps vanish.
+    const bool stalled = rider.ride_time < stalled_share * rider.clock;
+    rider.reason = stalled ? Reason::solver : Reason::degenerate;
 }
 
 }  // namespace omegamap

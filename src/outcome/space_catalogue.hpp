@@ -22,6 +22,7 @@ public:
 private:
     bool seek_steady(const SpaceRider& rider);
     bool seek_cycle(SpaceRider& rider, std::uint64_t present);
+    bool seek_cycles(SpaceRider& rider);
     bool seek_cloud(SpaceRider& rider, std::uint64_t present);
     std::uint64_t lasting(const SpaceRider& rider) const;
     bool is_in_cloud(const SpaceRider& rider, const SpaceLimit& cloud) const;
@@ -36,6 +37,7 @@ private:
     /// search.
     double expected_swing_ = 0;
     std::uint64_t next_cycle_ = 0;
+    std::uint64_t wasted_ = 0;  ///< the work of searches for cycles that found none
 };
 
 }  // namespace omegamap

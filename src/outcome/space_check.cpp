@@ -32,12 +32,15 @@ double relative_difference(const SpaceScene& scene, const SpaceLimit& own, const
     for (std::size_t i = 0, cells = x.size() / scene.size(); i < scene.size(); ++i) {
         if (!holds(own.present, i)) continue;
         double difference = std::abs(a.mean[i] - b.mean[i]);
-        if (regular) difference = std::max(difference, std::abs(a.max[i] - b.max[i]));
+        const double size = std::max(a.max[i], -a.min[i]);
+        if (regular) {
+            difference = std::max(difference, std::abs(size - std::max(b.max[i], -b.min[i])));
+        }
         for (std::size_t k = i * cells; regular && k < (i + 1) * cells; ++k) {
             difference = std::max(difference, std::abs(x[k] - y[k]));
         }
         const double least = scene.reaction.is_population(i) ? 0 : scene.tolerance * scene.units[i];
-        worst = std::max(worst, difference / std::max({a.max[i], -a.min[i], least}));
+        worst = std::max(worst, difference / std::max(size, least));
     }
     return worst;
 }

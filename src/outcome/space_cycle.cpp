@@ -208,7 +208,7 @@ private:
 
     void report(bool without_period, double decay) {
         Attractor& attractor = limit_.attractor;
-        attractor.error = (miss_ + closure * scene_.fine_tolerance()) / decay;
+        attractor.error += (miss_ + closure * scene_.fine_tolerance()) / decay;
         if (!without_period) attractor.period = attractor.trace.times.back();
         const double unresolved = std::log(least_multiplier) / period_;
         double exponent = std::max(std::log(multiplier_) / period_, unresolved);

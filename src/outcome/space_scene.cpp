@@ -65,6 +65,11 @@ void add_range(const SpaceScene& scene, const std::vector<SpaceSample>& samples,
     }
     const double high = top_of(attractor.trace.times, highs, closed);
     const double low = -top_of(attractor.trace.times, depths, closed);
+    // The parabola is of second order, so it errs by much less than it adds.
+    if (holds(attractor.survivors, i)) {
+        const double added = high - std::ranges::max(highs);
+        attractor.error = std::max(attractor.error, added / (population ? 1 : scene.units[i]) / 4);
+    }
     const bool lives = holds(attractor.survivors, i);
     const double bottom = lives ? low : -std::numeric_limits<double>::infinity();
     attractor.min.push_back(population ? std::exp(bottom) : low);
