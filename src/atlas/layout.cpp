@@ -96,6 +96,15 @@ std::vector<Column> point_columns(const Model& model) {
     // clang-format on
 }
 
+std::vector<Column> space_columns(const Model& model) {
+    if (!model.space) return {};
+    return {{"coarse_grid",
+             Element::uint8,
+             {},
+             "1 if the cells are too wide for these parameters",
+             [](auto& row, const Record& r) { put<std::uint8_t>(row, r.portrait.coarse_grid); }}};
+}
+
 std::vector<Column> attractor_columns(const Model& model, std::size_t room) {
     const std::size_t n = model.variables.size();
     const Dimension attractor{"attractor", room};
@@ -166,7 +175,7 @@ Layout::Layout(const Survey& survey) {
     }
     for (const Dimension& dimension : grid) points *= dimension.size;
 
-    for (const auto& part : {point_columns(survey.model),
+    for (const auto& part : {point_columns(survey.model), space_columns(survey.model),
                              attractor_columns(survey.model, survey.numerics.attractors)}) {
         columns.insert(columns.end(), part.begin(), part.end());
     }

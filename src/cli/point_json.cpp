@@ -66,6 +66,7 @@ Json result_json(const PointReport& report) {
                  {{"tolerance", report.numerics.tolerance},
                   {"shortcuts", report.numerics.shortcuts},
                   {"max_steps", report.numerics.max_steps}}},
+                {"coarse_grid", portrait.coarse_grid},
                 {"steps", portrait.steps}};
     for (std::size_t i = 0; i < outcome_count; ++i) {
         result["counts"][std::string(name(static_cast<Outcome>(i + 1)))] = portrait.counts[i];

@@ -81,6 +81,7 @@ std::string point_text(const PointReport& report) {
         text += fmt::format("\n{} undecided, because {}.\n", counted(portrait.reasons[i], "start"),
                             advice(static_cast<Reason>(i)));
     }
+    if (portrait.coarse_grid) text += "\n" + coarse_grid_text("for these parameters") + "\n";
     if (report.equilibria) text += equilibria_text(model, *report.equilibria);
     std::vector<std::vector<std::string>> rows;
     for (std::size_t i = 0; i < model.claims.size(); ++i) {

@@ -11,6 +11,7 @@
 #include "cli/terminal.hpp"
 #include "cli/units.hpp"
 #include "omegamap/error.hpp"
+#include "survey/tally.hpp"
 
 namespace omegamap {
 namespace {
@@ -43,6 +44,12 @@ void report_run(const RunArguments& arguments, const RunProgress& result, double
                shell_word(arguments.atlas));
 }
 
+void warn_of_coarse_grid(const std::string& path) {
+    const AtlasReader atlas(path);
+    const std::uint64_t points = atlas.survey().model.space ? tally(atlas, 1, 1).coarse_grid : 0;
+    if (points > 0) print_warning(coarse_grid_text("at " + counted(points, "point")));
+}
+
 RunProgress run_with_progress(const World& world, const RunArguments& arguments) {
     using Existing = RunOptions::Existing;
     Progress progress(arguments.style);
@@ -70,6 +77,7 @@ int run_run(const World& world, const RunArguments& arguments) {
     const Stopwatch watch;
     const RunProgress result = run_with_progress(world, arguments);
     if (world.is_root()) report_run(arguments, result, watch.seconds());
+    if (world.is_root() && result.is_complete()) warn_of_coarse_grid(arguments.atlas);
     return result.is_complete() ? exit_done : exit_stopped;
 }
 

@@ -63,6 +63,7 @@ Json summary_json(const AtlasReader& atlas, const Tally& counts) {
              {{"room", survey.numerics.attractors},
               {"most", counts.most_attractors},
               {"overflowing", counts.overflowing}}},
+            {"coarse_grid", counts.coarse_grid},
             {"steps", counts.steps}};
 }
 
@@ -133,6 +134,9 @@ void print_caveats(const Survey& survey, const Tally& counts, const std::string&
             "those with the largest basins. For all, set attractors = {} in [numerics].\n",
             counted(counts.overflowing, "point"), survey.numerics.attractors,
             counts.most_attractors);
+    }
+    if (counts.coarse_grid > 0) {
+        text += coarse_grid_text("at " + counted(counts.coarse_grid, "point")) + "\n";
     }
     if (counts.damaged > 0) {
         text +=

@@ -60,4 +60,8 @@ std::string counted(std::uint64_t count, std::string_view noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
+std::string coarse_grid_text(const std::string& where) {
+    return "The grid is too coarse " + where + ": raise cells in [space].";
+}
+
 }  // namespace omegamap

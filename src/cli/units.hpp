@@ -19,4 +19,7 @@ std::string share_text(std::uint64_t part, std::uint64_t whole);
 /// "1 rank", "2 ranks"
 std::string counted(std::uint64_t count, std::string_view noun);
 
+/// The warning that the grid is too coarse; `where` is such as "at 3 points".
+std::string coarse_grid_text(const std::string& where);
+
 }  // namespace omegamap

@@ -23,9 +23,9 @@ constexpr std::uint64_t most_checked_points = 4096;
 constexpr std::uint64_t checking_budget = 20'000'000;
 
 /// The atlas's own datasets and dimensions, besides those that begin with "attractor_".
-constexpr std::array atlas_names{"regime",  "count",      "undecided", "attractors", "steps",
-                                 "verdict", "hypothesis", "checksum",  "sample",     "outcome",
-                                 "reason",  "claim",      "attractor", "variable"};
+constexpr std::array atlas_names{"regime",      "count",   "undecided",  "attractors", "steps",
+                                 "coarse_grid", "verdict", "hypothesis", "checksum",   "sample",
+                                 "outcome",     "reason",  "claim",      "attractor",  "variable"};
 
 void read_listed_axis(Axis& axis, const Entry& list, const Parameter& parameter) {
     if (list_of(list).empty()) list.place.fail("'values' is empty");

@@ -63,6 +63,7 @@ public:
         : room_(atlas.survey().numerics.attractors), layout_(&atlas.layout()) {
         counts.verdicts.resize(atlas.survey().model.claims.size());
         counts.first_violation.resize(counts.verdicts.size());
+        if (atlas.survey().model.space) coarse_grid_ = &layout_->column("coarse_grid");
     }
 
     /// Returns the point's regime.
@@ -88,6 +89,7 @@ public:
         const std::uint64_t attractors = point.get<std::uint32_t>(*attractors_);
         counts.overflowing += attractors > room_ ? 1 : 0;
         counts.most_attractors = std::max(counts.most_attractors, attractors);
+        if (coarse_grid_) counts.coarse_grid += point.get<std::uint8_t>(*coarse_grid_);
         counts.steps += point.get<std::uint64_t>(*steps_);
         const auto regime = point.get<std::uint8_t>(*regime_);
         ++counts.regimes.at(regime);
@@ -104,6 +106,7 @@ private:
     const Column* undecided_ = &layout_->column("undecided");
     const Column* attractors_ = &layout_->column("attractors");
     const Column* steps_ = &layout_->column("steps");
+    const Column* coarse_grid_ = nullptr;
 };
 
 }  // namespace

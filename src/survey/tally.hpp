@@ -33,6 +33,7 @@ struct Tally {
     std::uint64_t damaged = 0;
     std::uint64_t overflowing = 0;  ///< with more attractors than the atlas has room for
     std::uint64_t most_attractors = 0;
+    std::uint64_t coarse_grid = 0;  ///< in space: with cells too wide for their parameters
     std::uint64_t steps = 0;
     RegimeMap map;
 };
