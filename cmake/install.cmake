@@ -4,7 +4,8 @@ include(CMakePackageConfigHelpers)
 
 # An MPI or HDF5 from a module or Spack is then found again without that environment.
 set_target_properties(omegamap omegamap_library PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
-install(TARGETS omegamap omegamap_library EXPORT omegamap)
+install(TARGETS omegamap)
+install(TARGETS omegamap_library EXPORT omegamap)
 install(DIRECTORY include/omegamap DESTINATION include)
 install(DIRECTORY jobs models DESTINATION ${CMAKE_INSTALL_DATADIR}/omegamap
     FILES_MATCHING PATTERN *.toml PATTERN *.sbatch)

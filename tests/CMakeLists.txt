@@ -26,3 +26,6 @@ foreach(layer expr model flow outcome claims atlas survey cli)
     gtest_discover_tests(test_${layer} DISCOVERY_MODE PRE_TEST
         PROPERTIES LABELS ${layer} TIMEOUT 600)
 endforeach()
+
+add_subdirectory(install)
+add_subdirectory(slurm)

@@ -17,7 +17,7 @@ static_assert(std::endian::native == std::endian::little, "checksums are of litt
 /// Large enough that a call to HDF5 costs little, small beside a rank's other memory.
 constexpr std::uint64_t block_bytes = 4 << 20;
 /// HDF5's own headers and heaps.
-constexpr std::uint64_t header_bytes = 40'000;
+constexpr std::uint64_t header_bytes = 26'000;
 
 using Fill = decltype(Column::fill);
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ctime>
 #include <numbers>
 #include <numeric>
 
@@ -22,12 +21,6 @@ constexpr std::uint64_t trusted_points = 4096;
 constexpr double sharp_error = 0.05;
 /// Bounds the memory of a round.
 constexpr std::uint64_t largest_round = 1 << 16;
-
-double thread_seconds() {
-    timespec time{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
-}
 
 /// Multiples of it, modulo `points`, reach each point once and are evenly spread at every stage.
 std::uint64_t golden_stride(std::uint64_t points) {

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <csignal>
+#include <ctime>
 
 namespace omegamap {
 namespace {
@@ -9,6 +10,12 @@ namespace {
 std::atomic<bool> signalled = false;
 
 }  // namespace
+
+double thread_seconds() {
+    timespec time{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
 
 void catch_stop_signals() {
     for (const int number : {SIGUSR1, SIGTERM, SIGINT}) {

@@ -19,6 +19,9 @@ private:
     std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
+/// The CPU time that the calling thread has used.
+double thread_seconds();
+
 /// From now on USR1, TERM and INT ask for a stop. A second INT ends the process.
 void catch_stop_signals();
 

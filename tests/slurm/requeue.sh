@@ -1,0 +1,75 @@
+#!/usr/bin/env bash
+# requeue.sh OMEGAMAP: the shipped batch scripts on a real Slurm of two nodes.
+# Ends with 77, and says why, where Slurm cannot be started, unless OMEGAMAP_REQUIRE_SLURM is set.
+set -euo pipefail
+PATH=$PATH:/usr/sbin
+here=$(cd "$(dirname "$0")" && pwd)
+export OMEGAMAP=$1
+
+skip() {
+    echo "Slurm cannot be tested here: $*"
+    if [[ -n ${OMEGAMAP_REQUIRE_SLURM:-} ]]; then exit 1; fi
+    exit 77
+}
+
+((EUID == 0)) || skip "its daemons need root"
+for program in slurmctld slurmd sbatch munged ip; do
+    command -v "$program" >/dev/null || skip "$program is missing (jobs/install-packages.sh slurm)"
+done
+# srun listens on every interface, so it gets a network with only loopback in it.
+if [[ ${2:-} != inside ]]; then
+    unshare --net --uts true || skip "it needs a network namespace of its own"
+    exec unshare --net --uts "$0" "$1" inside
+fi
+ip link set lo up
+# With 127.0.0.1 alone the resolver concludes that there is no IPv4.
+ip address add 127.0.0.2/8 dev lo
+hostname localhost
+export HOSTNAME=localhost
+
+work=$(mktemp -d /tmp/omegamap-XXXXXX)
+finish() {
+    (($? == 0)) || tail -n 20 "$work"/*.out "$work"/cluster/*.log || true
+    "$here/local-slurm" down "$work/cluster"
+    rm -rf "$work"
+}
+trap finish EXIT
+trap 'echo "line $LINENO failed: $BASH_COMMAND"' ERR
+cd "$work"
+settings=$("$here/local-slurm" up cluster)
+eval "$settings"
+# The two nodes talk as real ones do.
+export OMPI_MCA_btl=self,tcp
+
+wait_for() {
+    local deadline=$((SECONDS + 120))
+    until "$@"; do
+        ((SECONDS < deadline)) || return 1
+        sleep 0.1
+    done
+}
+submit() { sbatch --parsable --cpus-per-task=1 "$here/../../jobs/$1" "${@:2}"; }
+has_ended() { [[ -z $(squeue --noheader --jobs "$1") ]]; }
+has_points() { "$OMEGAMAP" summary "$1" --json 2>/dev/null | grep '"done": [1-9]' >/dev/null; }
+# expect_end JOB RESTARTS EXIT-CODE
+expect_end() {
+    wait_for has_ended "$1"
+    scontrol --oneliner show job "$1" | grep "Restarts=$2 .*ExitCode=$3:0"
+}
+
+sed 's/points = 64/points = 28/' "$here/../../jobs/benchmark-plane.toml" >plane.toml
+job=$(submit survey.sbatch plane.toml atlas.h5)
+wait_for has_points atlas.h5
+# As the warning before the time limit is sent.
+scancel --batch --signal=USR1 "$job"
+expect_end "$job" 1 0
+grep '"complete": false' "slurm-$job.out"
+[[ $(grep -c 'on 2 ranks' "slurm-$job.out") == 2 ]]
+"$OMEGAMAP" run plane.toml -o plain.h5
+cmp atlas.h5 plain.h5
+
+failing=$(submit survey.sbatch missing.toml other.h5)
+idle=$(submit survey.sbatch plane.toml idle.h5 --max-time 0)
+expect_end "$failing" 0 2
+expect_end "$idle" 0 75
+grep 'not requeued' "slurm-$idle.out"
