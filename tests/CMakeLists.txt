@@ -23,8 +23,13 @@ foreach(layer expr model flow outcome claims atlas survey cli)
     if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt)
         add_subdirectory(${layer})
     endif()
-    gtest_discover_tests(test_${layer} DISCOVERY_MODE PRE_TEST
-        PROPERTIES LABELS ${layer} TIMEOUT 600)
+    set(properties LABELS ${layer} TIMEOUT 600)
+    if(layer MATCHES "atlas|survey")
+        # Open MPI does not free all that it allocates.
+        list(APPEND properties ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
+    endif()
+    gtest_discover_tests(test_${layer} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+        PROPERTIES ${properties})
 endforeach()
 
 add_subdirectory(install)

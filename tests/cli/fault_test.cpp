@@ -186,7 +186,8 @@ cmp before disk/atlas.h5 && [[ $(ls -A disk) == atlas.h5 ]] && exit $code')",
 
 TEST_F(Faults, AQuotaIsFoundAtOnce) {
     write_endless_survey();
-    expect_refusal("sed -i s/100/300/ s.toml; ulimit -f 20000; omegamap run s.toml -o atlas.h5", "File too large", 1);
+    expect_refusal("sed -i s/100/300/ s.toml; ulimit -f 20000; omegamap run s.toml -o atlas.h5",
+                   "File too large", 1);
     EXPECT_EQ(output("ls -A | grep -v command"), "s.toml\n");
 }
 

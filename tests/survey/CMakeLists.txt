@@ -1,4 +1,4 @@
 add_test(NAME Spread.OnThreeRanks
     COMMAND ${MPIEXEC_EXECUTABLE} -n 3 $<TARGET_FILE:test_survey> --gtest_filter=Spread.*)
 set_tests_properties(Spread.OnThreeRanks PROPERTIES
-    LABELS survey TIMEOUT 120 ENVIRONMENT OMP_NUM_THREADS=2)
+    LABELS survey TIMEOUT 120 ENVIRONMENT "OMP_NUM_THREADS=2;ASAN_OPTIONS=detect_leaks=0")
