@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <deque>
 #include <queue>
+#include <utility>
 
 #include "atlas/bytes.hpp"
 #include "atlas/create.hpp"

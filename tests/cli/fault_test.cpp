@@ -104,9 +104,9 @@ TEST_F(Faults, ALongTileIsSavedInPartsAndCanBeStopped) {
 }
 
 TEST_F(Faults, TheTimeLimitHoldsInsideAPoint) {
-    // Hours for one point.
+    // Minutes for one point.
     folder.write("slow.toml",
-                 "model = \"cantrell-cosner\"\nstarts = 10000000\n[axes]\n"
+                 "model = \"cantrell-cosner\"\nstarts = 300000\n[axes]\n"
                  "C = { values = [1.012] }\n[numerics]\nshortcuts = false");
     EXPECT_EQ(run("omegamap run slow.toml -o slow.h5 --max-time 1").code, 75);
     EXPECT_EQ(rows("slow.h5").size(), 0);
