@@ -11,6 +11,8 @@ namespace {
 
 /// A root that is enclosed more loosely than this, relatively, is left to another method.
 constexpr double loosest_root = 1e-4;
+/// A coefficient that cancellation has left looser than this is computed exactly.
+constexpr double loosest_coefficient = 1e-6;
 
 struct Pivot {
     std::size_t equation = 0;
@@ -77,7 +79,7 @@ std::optional<Elimination> eliminate_all_but(const Model& model, std::size_t kee
     return order;
 }
 
-/// In intervals, and in rationals if those leave a sign open.
+/// In intervals, and in rationals if those are not sharp enough.
 Box coefficient_values(const Tape& tape, std::span<const double> parameters) {
     Evaluator<Interval> evaluator(tape);
     evaluator.bind(as_decimals(parameters));
@@ -85,7 +87,7 @@ Box coefficient_values(const Tape& tape, std::span<const double> parameters) {
     bool open = false;
     for (std::size_t i = 0; i < values.size(); ++i) {
         values[i] = evaluator.output(i);
-        open = open || (values[i].may_be_zero() && !values[i].is_zero());
+        open = open || values[i].width() > loosest_coefficient * values[i].size();
     }
     if (!open) return values;
     std::vector<double> inputs(tape.varying, no_number);

@@ -18,8 +18,12 @@ constexpr int walk_steps = 10;
 constexpr std::size_t steps_per_parameter = 150;
 /// The finest distances tried, as powers of ten of a range. Trajectories slow down near a
 /// bifurcation, and so are kept farther from edges.
-constexpr double finest_decade = 11;
+constexpr double finest_decade = 10;
 constexpr double finest_moving_decade = 5;
+/// A climb on a hint goes this far past 0, to where trajectories will not be in doubt.
+constexpr double clear_hint = 0.05;
+/// One that ends nearer to 0 than this has only found a bifurcation.
+constexpr double vanishing_hint = 1e-4;
 
 /// Does the margin of a condition come from trajectories?
 bool measured_on_orbits(const Program& program, std::size_t condition) {
@@ -195,7 +199,7 @@ private:
             visit(std::move(inside.unit), true);
             return;
         }
-        const double depth = claim_.needs.portrait ? std::sqrt(dice_.uniform()) : 1;
+        const double depth = dice_.uniform();
         for (int halving = 0; halving < depth * decades_ * std::log2(10.0); ++halving) {
             Unit middle = inside.unit;
             for (std::size_t k = 0; k < middle.size(); ++k)
@@ -217,9 +221,8 @@ private:
         }
         Place start = first ? *best : samples_[dice_.below(samples_.size())];
         start = visit(std::move(start.unit), follow);
-        // A hint is followed well past 0, to where trajectories will not be in doubt.
-        Place end = descend(std::move(start), follow, {0, -0.05});
-        if (!follow) complete(std::move(end));
+        Place end = descend(std::move(start), follow, {0, -clear_hint});
+ if (!follow && std::abs(end.score.distance) > vanishing_hint) complete(std::move(end));
     }
 
     const Program& program_;

@@ -7,6 +7,10 @@ namespace {
 
 /// A point without trajectories costs this much of the budget of a claim that needs them.
 constexpr double glance_cost = 0.02;
+/// A slow point counts as one for every so many steps, up to a limit, so that a search that
+/// runs into a bifurcation takes no longer than another.
+constexpr double steps_per_point = 20'000;
+constexpr double dearest_point = 30;
 /// An expedition stops confirming after this many false alarms, each of which may take seconds.
 constexpr std::uint64_t most_dismissed = 4;
 
@@ -34,6 +38,7 @@ Score Trial::visit(const Point& point, bool follow) {
     if (follows) {
         starts.seed = dice_.below(1'000'000);
         assessment = prober_.follow(claim_, starts);
+ spent_ += std::clamp(double(prober_.portrait().steps) / steps_per_point, 1.0, dearest_point) - 1;
     }
     const Score result = score(assessment);
     if (needs_.portrait && !follows) return result;
