@@ -23,12 +23,22 @@ constexpr double finest_moving_decade = 5;
 /// A climb on a hint goes this far past 0, to where trajectories will not be in doubt.
 constexpr double clear_hint = 0.05;
 /// One that ends nearer to 0 than this has only found a bifurcation.
-constexpr double vanishing_hint = 1e-4;
+constexpr double vanishing_hint = 1e-5;
 
 /// Does the margin of a condition come from trajectories?
 bool measured_on_orbits(const Program& program, std::size_t condition) {
     return std::ranges::any_of(program.leaves(condition), [&](std::size_t leaf) {
         return program.conditions[leaf].needs.portrait && program.conditions[leaf].needs.computed;
+    });
+}
+
+/// Counts and plain outcomes have none.
+bool has_margin(const Program& program, std::size_t condition) {
+    return std::ranges::any_of(program.leaves(condition), [&](std::size_t leaf) {
+        const Condition& entry = program.conditions[leaf];
+        if (entry.kind == Condition::Kind::comparison) return entry.needs.computed || !entry.needs.terms;
+        const Term& term = program.terms[entry.index];
+        return !term.needs.portrait || term.outcome == Outcome::equilibrium || term.outcome == Outcome::limit_cycle;
     });
 }
 
@@ -41,9 +51,10 @@ Aim aim_of(const Assessor& assessor, const Expedition& expedition, Dice& dice) {
             .relative = turn == 0 || dice.chance(0.7),
             .part = assessor.program.claims[expedition.claim].conclusion};
     const Condition& whole = assessor.program.conditions[aim.part];
-    if (whole.kind == Condition::Kind::all && !aim.reverse) {
-        aim.part = whole.parts[turn % whole.parts.size()];
-    }
+    if (whole.kind != Condition::Kind::all || aim.reverse) return aim;
+ std::vector<std::size_t> parts = whole.parts;
+ std::erase_if(parts, [&](std::size_t part) { return !has_margin(assessor.program, part); });
+ if (!parts.empty()) aim.part = parts[turn % parts.size()];
     return aim;
 }
 
@@ -222,7 +233,7 @@ private:
         Place start = first ? *best : samples_[dice_.below(samples_.size())];
         start = visit(std::move(start.unit), follow);
         Place end = descend(std::move(start), follow, {0, -clear_hint});
- if (!follow && std::abs(end.score.distance) > vanishing_hint) complete(std::move(end));
+        if (!follow && std::abs(end.score.distance) > vanishing_hint) complete(std::move(end));
     }
 
     const Program& program_;

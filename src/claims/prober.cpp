@@ -5,11 +5,15 @@ namespace {
 
 /// A search does better to call a slow point unknown and try a hundred others.
 constexpr std::uint64_t quick_steps = 30'000;
+/// A slow point counts as one for every so many steps, up to a limit, so that a search that
+/// runs into a bifurcation takes no longer than another.
+constexpr double steps_per_point = 20'000;
+constexpr double dearest_point = 30;
 /// A thousand times finer than a survey's, and still far above rounding.
 constexpr double careful_tolerance = 1e-11;
 /// A refutation that rests on not having seen something must last through this many starts by the
 /// second stepper, and then through a survey's default number by the first.
-constexpr std::size_t careful_sample = 64;
+constexpr std::size_t careful_sample = 32;
 constexpr std::size_t wide_sample = 1024;
 
 }  // namespace
@@ -31,6 +35,9 @@ const Portrait& Prober::classify(bool careful, const Starts& starts) {
     portrait_ = std::move(*result);
     return portrait_;
 }
+
+double Prober::cost() const {
+ return std::clamp(static_cast<double>(portrait_.steps) / steps_per_point, 1.0, dearest_point); }
 
 Assessment Prober::look(std::size_t claim, std::span<const double> point) {
     if (interrupt && interrupt()) throw SearchStopped{};
@@ -61,8 +68,7 @@ std::optional<Witness> Prober::confirm(std::size_t claim, Starts starts) {
         // Among so many some may be undecided, but none may speak for the claim.
         const Verdict verdict = assessor.assess(claim).verdict;
         if (verdict != Verdict::violated && verdict != Verdict::unknown) return {};
-        starts.count = std::max(starts.count, careful_sample);
-        evidence = assessor.refutation(claim, &classify(true, starts));
+        starts.count = std::max(starts.count, careful_sample); evidence = assessor.refutation(claim, &classify(true, starts));
     }
     if (!evidence) return {};
     const auto point = assessor.terms.parameters();

@@ -6,9 +6,8 @@ namespace {
 /// Points tried, and of those the ones that need trajectories or quadrature: each about a second
 /// at worst.
 constexpr int shrink_tries = 4000;
-constexpr int costly_shrink_tries = 300;
-/// Of the improvements that a quick check accepted, the last few are offered for confirmation.
-constexpr std::size_t confirmations_after_shrinking = 3;
+constexpr double costly_shrink_tries = 500;
+
 
 double awkwardness_of(double value) {
     if (value == 0 || value == 1) return value == 0 ? 0.5 : 0;
@@ -38,19 +37,18 @@ public:
         }
     }
 
-    Witness run(Dice& dice) {
+    std::optional<Witness> run(Dice& dice) {
         for (int digits = 1; digits <= 6 && !offer(space_.round(best(), digits));) ++digits;
         while (improve_each(dice)) {
         }
         // A thin region needs several parameters to move together.
         while (tries_ < shrink_tries && costly_tries_ < costly_shrink_tries) jolt(dice);
-        for (std::size_t k = 0; k < confirmations_after_shrinking && trail_.size() > 1; ++k) {
-            prober_.look(claim_, best());
-            const auto witness = prober_.confirm(claim_, trail_.back().starts);
-            if (witness && witness->evidence >= trail_.front().evidence) return *witness;
-            trail_.resize((trail_.size() + 1) / 2);
-        }
-        return trail_.front();
+        // If the roundest is not confirmed, one from half way, and then the suspect itself.
+ for (const std::size_t keep : {(trail_.size() + 1) / 2, std::size_t{1}, std::size_t{0}}) {
+ if (keep == trail_.size()) continue;
+ prober_.look(claim_, best());
+ if (auto witness = prober_.confirm(claim_, trail_.back().starts)) return witness;
+ trail_.resize(keep); } return {};
     }
 
 private:
@@ -68,8 +66,8 @@ private:
                                                !prober_.assessor.model.claims[claim_].both_ways);
         if (silent || (wanted == Evidence::certified && first.verdict != Verdict::violated))
             return false;
-        if (needs.portrait) ++costly_tries_;
         const auto evidence = prober_.suspect(claim_, trail_.back().starts);
+ if (needs.portrait) costly_tries_ += prober_.cost();
         if (!evidence || *evidence < wanted) return false;
         trail_.push_back({point, *evidence, trail_.back().starts});
         return true;
@@ -118,10 +116,10 @@ private:
     Prober& prober_;
     std::size_t claim_;
     const SearchSpace& space_;
-    std::vector<Witness> trail_;  ///< each rounder than the one before; the first is confirmed
+    std::vector<Witness> trail_;  ///< each rounder than the one before
     std::vector<std::size_t> edges_;
     int tries_ = 0;
-    int costly_tries_ = 0;
+    double costly_tries_ = 0;
 };
 
 }  // namespace
@@ -132,9 +130,9 @@ double awkwardness(std::span<const double> point) {
     return sum;
 }
 
-Witness shrink(Prober& prober, std::size_t claim, const SearchSpace& space, const Witness& witness,
+std::optional<Witness> shrink(Prober& prober, std::size_t claim, const SearchSpace& space, const Witness& suspect,
                Dice& dice) {
-    return Shrinker(prober, claim, space, witness).run(dice);
+    return Shrinker(prober, claim, space, suspect).run(dice);
 }
 
 }  // namespace omegamap

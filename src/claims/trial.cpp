@@ -7,10 +7,6 @@ namespace {
 
 /// A point without trajectories costs this much of the budget of a claim that needs them.
 constexpr double glance_cost = 0.02;
-/// A slow point counts as one for every so many steps, up to a limit, so that a search that
-/// runs into a bifurcation takes no longer than another.
-constexpr double steps_per_point = 20'000;
-constexpr double dearest_point = 30;
 /// An expedition stops confirming after this many false alarms, each of which may take seconds.
 constexpr std::uint64_t most_dismissed = 4;
 
@@ -38,7 +34,7 @@ Score Trial::visit(const Point& point, bool follow) {
     if (follows) {
         starts.seed = dice_.below(1'000'000);
         assessment = prober_.follow(claim_, starts);
- spent_ += std::clamp(double(prober_.portrait().steps) / steps_per_point, 1.0, dearest_point) - 1;
+        spent_ += prober_.cost() - 1;
     }
     const Score result = score(assessment);
     if (needs_.portrait && !follows) return result;
@@ -82,12 +78,11 @@ void Trial::record(const Point& point, const Assessment& assessment) {
 }
 
 bool Trial::pursue(const Point& point, const Starts& starts) {
-    const bool proved = prober_.assessor.refutation(claim_, nullptr) == Evidence::certified;
-    if (!proved && logbook_.dismissed >= most_dismissed) return false;
-    prober_.look(claim_, point);
-    const auto witness = prober_.confirm(claim_, starts);
-    if (witness) logbook_.witness = shrink(prober_, claim_, space_, *witness, dice_);
-    return witness.has_value();
+    const auto evidence = prober_.assessor.refutation(claim_, prober_.assessor.terms.portrait());
+    if (!evidence) return false;
+    if (evidence != Evidence::certified && logbook_.dismissed >= most_dismissed) return false;
+    logbook_.witness = shrink(prober_, claim_, space_, {point, *evidence, starts}, dice_);
+    return logbook_.witness.has_value();
 }
 
 }  // namespace omegamap

@@ -10,7 +10,7 @@
 namespace omegamap {
 namespace {
 
-/// A search writes at most 64; this leaves room for a reader who wants more.
+/// A search writes at most 32; this leaves room for a reader who wants more.
 constexpr std::uint64_t most_witness_starts = 1 << 20;
 
 /// As a block that can be read, unless it holds something that would end the block.

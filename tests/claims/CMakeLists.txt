@@ -1,0 +1,1 @@
+target_compile_definitions(test_claims PRIVATE TEST_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
