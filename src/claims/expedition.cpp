@@ -36,9 +36,11 @@ bool measured_on_orbits(const Program& program, std::size_t condition) {
 bool has_margin(const Program& program, std::size_t condition) {
     return std::ranges::any_of(program.leaves(condition), [&](std::size_t leaf) {
         const Condition& entry = program.conditions[leaf];
-        if (entry.kind == Condition::Kind::comparison) return entry.needs.computed || !entry.needs.terms;
+        if (entry.kind == Condition::Kind::comparison)
+            return entry.needs.computed || !entry.needs.terms;
         const Term& term = program.terms[entry.index];
-        return !term.needs.portrait || term.outcome == Outcome::equilibrium || term.outcome == Outcome::limit_cycle;
+        return !term.needs.portrait || term.outcome == Outcome::equilibrium ||
+               term.outcome == Outcome::limit_cycle;
     });
 }
 
@@ -52,9 +54,9 @@ Aim aim_of(const Assessor& assessor, const Expedition& expedition, Dice& dice) {
             .part = assessor.program.claims[expedition.claim].conclusion};
     const Condition& whole = assessor.program.conditions[aim.part];
     if (whole.kind != Condition::Kind::all || aim.reverse) return aim;
- std::vector<std::size_t> parts = whole.parts;
- std::erase_if(parts, [&](std::size_t part) { return !has_margin(assessor.program, part); });
- if (!parts.empty()) aim.part = parts[turn % parts.size()];
+    std::vector<std::size_t> parts = whole.parts;
+    std::erase_if(parts, [&](std::size_t part) { return !has_margin(assessor.program, part); });
+    if (!parts.empty()) aim.part = parts[turn % parts.size()];
     return aim;
 }
 
@@ -68,7 +70,7 @@ public:
                 expedition.number),
           space_(prober.assessor, expedition.claim),
           aim_(aim_of(prober.assessor, expedition, dice_)),
-          trial_(prober, expedition.claim, space_, dice_, aim_),
+          trial_(prober, expedition.claim, space_, dice_, aim_, budget_),
           decades_(claim_.needs.portrait ? finest_moving_decade : finest_decade),
           blind_(program_.conditions[claim_.given].needs.portrait ||
                  program_.conditions[claim_.hypothesis].needs.portrait) {}

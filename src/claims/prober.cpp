@@ -37,7 +37,8 @@ const Portrait& Prober::classify(bool careful, const Starts& starts) {
 }
 
 double Prober::cost() const {
- return std::clamp(static_cast<double>(portrait_.steps) / steps_per_point, 1.0, dearest_point); }
+    return std::clamp(static_cast<double>(portrait_.steps) / steps_per_point, 1.0, dearest_point);
+}
 
 Assessment Prober::look(std::size_t claim, std::span<const double> point) {
     if (interrupt && interrupt()) throw SearchStopped{};
@@ -68,7 +69,8 @@ std::optional<Witness> Prober::confirm(std::size_t claim, Starts starts) {
         // Among so many some may be undecided, but none may speak for the claim.
         const Verdict verdict = assessor.assess(claim).verdict;
         if (verdict != Verdict::violated && verdict != Verdict::unknown) return {};
-        starts.count = std::max(starts.count, careful_sample); evidence = assessor.refutation(claim, &classify(true, starts));
+        starts.count = std::max(starts.count, careful_sample);
+        evidence = assessor.refutation(claim, &classify(true, starts));
     }
     if (!evidence) return {};
     const auto point = assessor.terms.parameters();

@@ -33,8 +33,8 @@ public:
 
     /// The last classification.
     const Portrait& portrait() const { return portrait_; }
- /// What it cost, in points of a budget.
- double cost() const;
+    /// What it cost, in points of a budget.
+    double cost() const;
 
 private:
     const Portrait& classify(bool careful, const Starts& starts);

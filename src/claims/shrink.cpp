@@ -8,7 +8,6 @@ namespace {
 constexpr int shrink_tries = 4000;
 constexpr double costly_shrink_tries = 500;
 
-
 double awkwardness_of(double value) {
     if (value == 0 || value == 1) return value == 0 ? 0.5 : 0;
     return 3 * significant_digits(value) - 2 + 1.5 * std::abs(std::log10(std::abs(value)));
@@ -44,11 +43,13 @@ public:
         // A thin region needs several parameters to move together.
         while (tries_ < shrink_tries && costly_tries_ < costly_shrink_tries) jolt(dice);
         // If the roundest is not confirmed, one from half way, and then the suspect itself.
- for (const std::size_t keep : {(trail_.size() + 1) / 2, std::size_t{1}, std::size_t{0}}) {
- if (keep == trail_.size()) continue;
- prober_.look(claim_, best());
- if (auto witness = prober_.confirm(claim_, trail_.back().starts)) return witness;
- trail_.resize(keep); } return {};
+        for (const std::size_t keep : {(trail_.size() + 1) / 2, std::size_t{1}, std::size_t{0}}) {
+            if (keep == trail_.size()) continue;
+            prober_.look(claim_, best());
+            if (auto witness = prober_.confirm(claim_, trail_.back().starts)) return witness;
+            trail_.resize(keep);
+        }
+        return {};
     }
 
 private:
@@ -67,7 +68,7 @@ private:
         if (silent || (wanted == Evidence::certified && first.verdict != Verdict::violated))
             return false;
         const auto evidence = prober_.suspect(claim_, trail_.back().starts);
- if (needs.portrait) costly_tries_ += prober_.cost();
+        if (needs.portrait) costly_tries_ += prober_.cost();
         if (!evidence || *evidence < wanted) return false;
         trail_.push_back({point, *evidence, trail_.back().starts});
         return true;
@@ -130,8 +131,8 @@ double awkwardness(std::span<const double> point) {
     return sum;
 }
 
-std::optional<Witness> shrink(Prober& prober, std::size_t claim, const SearchSpace& space, const Witness& suspect,
-               Dice& dice) {
+std::optional<Witness> shrink(Prober& prober, std::size_t claim, const SearchSpace& space,
+                              const Witness& suspect, Dice& dice) {
     return Shrinker(prober, claim, space, suspect).run(dice);
 }
 

@@ -7,20 +7,23 @@ namespace {
 
 /// A point without trajectories costs this much of the budget of a claim that needs them.
 constexpr double glance_cost = 0.02;
+/// No slow point takes more of a small budget than this, so that others are tested too.
+constexpr double largest_share = 0.05;
 /// An expedition stops confirming after this many false alarms, each of which may take seconds.
 constexpr std::uint64_t most_dismissed = 4;
 
 }  // namespace
 
 Trial::Trial(Prober& prober, std::size_t claim, const SearchSpace& space, Dice& dice,
-             const Aim& aim)
+             const Aim& aim, double budget)
     : prober_(prober),
       claim_(claim),
       space_(space),
       dice_(dice),
       aim_(aim),
       needs_(prober.assessor.program.claims[claim].needs),
-      both_ways_(prober.assessor.model.claims[claim].both_ways) {}
+      both_ways_(prober.assessor.model.claims[claim].both_ways),
+      budget_(budget) {}
 
 Score Trial::visit(const Point& point, bool follow) {
     Assessment assessment = prober_.look(claim_, point);
@@ -34,7 +37,7 @@ Score Trial::visit(const Point& point, bool follow) {
     if (follows) {
         starts.seed = dice_.below(1'000'000);
         assessment = prober_.follow(claim_, starts);
-        spent_ += prober_.cost() - 1;
+        spent_ += std::min(prober_.cost() - 1, budget_ * largest_share);
     }
     const Score result = score(assessment);
     if (needs_.portrait && !follows) return result;

@@ -28,7 +28,8 @@ struct Score {
 class Trial {
 public:
     /// All must outlive this.
-    Trial(Prober& prober, std::size_t claim, const SearchSpace& space, Dice& dice, const Aim& aim);
+    Trial(Prober& prober, std::size_t claim, const SearchSpace& space, Dice& dice, const Aim& aim,
+          double budget);
 
     /// Follows trajectories only if the equilibria already speak against the claim.
     Score glance(const Point& point) { return visit(point, false); }
@@ -53,6 +54,7 @@ private:
     Needs needs_;
     bool both_ways_;
     Logbook logbook_;
+    double budget_;
     double spent_ = 0;
 };
 

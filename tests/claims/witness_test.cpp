@@ -9,7 +9,8 @@
 namespace omegamap {
 namespace {
 
-std::string witness_text(const Model& model, const std::string& id, const std::vector<double>& point,
+std::string witness_text(const Model& model, const std::string& id,
+                         const std::vector<double>& point,
                          Evidence evidence = Evidence::certified) {
     return write_witness(model, claim_index(model, id), {point, evidence, {.count = 16}});
 }
@@ -26,8 +27,10 @@ bool says(const Verification& result, const std::string& words) {
 
 TEST(Witness, FilesOfFormatVersion1Verify) {
     const std::filesystem::path folder = std::filesystem::path(TEST_FOLDER) / "witnesses";
-    EXPECT_EQ(verify(load_witness(folder / "version-1-certified.toml")).evidence, Evidence::certified);
-    EXPECT_EQ(verify(load_witness(folder / "version-1-confirmed.toml")).evidence, Evidence::confirmed);
+    EXPECT_EQ(verify(load_witness(folder / "version-1-certified.toml")).evidence,
+              Evidence::certified);
+    EXPECT_EQ(verify(load_witness(folder / "version-1-confirmed.toml")).evidence,
+              Evidence::confirmed);
 }
 
 TEST(Witness, KnownCounterexamplesAreCertified) {
@@ -45,7 +48,8 @@ TEST(Witness, KnownCounterexamplesAreCertified) {
 }
 
 TEST(Witness, AnEditThatSpoilsItIsRejected) {
-    const std::string text = witness_text(load_model("khellaf-hamri"), "proposition-3.1", {2, 1, 1, 1, 1, 1});
+    const std::string text =
+        witness_text(load_model("khellaf-hamri"), "proposition-3.1", {2, 1, 1, 1, 1, 1});
     EXPECT_TRUE(says(verify_text(text), "exactly equal"));
     const std::vector<std::pair<std::string, std::string>> edits{
         {"\na = 2\n", "\na = 2.000000000000001\n"},
@@ -66,12 +70,14 @@ TEST(Witness, WhatTheFileSaysIsNotTrusted) {
     EXPECT_TRUE(says(cycle, "period 23.497") && says(cycle, "weaker")) << cycle.account;
     EXPECT_FALSE(verify_text(witness_text(model, "mine", {3, 2, 0.5, 0.4, 2})).evidence);
 
-    const std::string honest = witness_text(load_model("cantrell-cosner"), "open-gap", {4, 4, 0.1, 0.3, 3});
+    const std::string honest =
+        witness_text(load_model("cantrell-cosner"), "open-gap", {4, 4, 0.1, 0.3, 3});
     EXPECT_TRUE(says(verify_text(edited(honest, "<= 0", "> 0")), "differs from the built-in"));
 }
 
 TEST(Witness, ADamagedFileIsBadInput) {
-    const std::string text = witness_text(load_model("khellaf-hamri"), "lemma-3.3", {1, 1, 0.5, 1, 1.25, 1});
+    const std::string text =
+        witness_text(load_model("khellaf-hamri"), "lemma-3.3", {1, 1, 0.5, 1, 1.25, 1});
     for (const std::string& damaged :
          {edited(text, "format_version = 1", "format_version = 2"), edited(text, "\na = 1\n", "\n"),
           edited(text, "\na = 1\n", "\nz = 1\n"), edited(text, "\na = 1\n", "\na = nan\n"),
