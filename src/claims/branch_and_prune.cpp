@@ -63,6 +63,7 @@ public:
         for (std::size_t count = 0; count < budget && !pending_.empty(); ++count) {
             Piece piece = std::move(pending_.front());
             pending_.pop_front();
+            roots_.effort += system_.cost();
             if (!settle(piece.box)) split(std::move(piece));
         }
         if (!pending_.empty()) roots_.complete = false;

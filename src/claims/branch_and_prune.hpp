@@ -9,6 +9,7 @@ namespace omegamap {
 struct Roots {
     std::vector<Box> boxes;  ///< disjoint, each proved to hold one root
     bool complete = false;   ///< proved that there are no others
+    std::size_t effort = 0;  ///< the boxes examined, times the cost of one
 };
 
 /// The roots with positive populations, by subdividing the whole unbounded orthant. If that runs

@@ -58,7 +58,7 @@ Equilibria EquilibriumFinder::find(std::span<const double> parameters) {
     state_->field.bind(parameters);
     state_->reduced.bind(parameters);
     Roots roots = state_->roots(parameters);
-    Equilibria found{{}, roots.complete};
+    Equilibria found{{}, roots.complete, roots.effort};
     for (Box& box : roots.boxes) {
         Equilibrium& equilibrium = found.list.emplace_back();
         for (const Interval& side : box) equilibrium.state.push_back(side.mid());

@@ -28,6 +28,7 @@ struct Equilibrium {
 struct Equilibria {
     std::vector<Equilibrium> list;  ///< in order of their states
     bool complete = false;          ///< proved that there are no others
+    std::size_t effort = 0;         ///< of the subdivision, in interval operations, roughly
 };
 
 /// False for a model in space or with t in its equations, whose list is empty and incomplete.
