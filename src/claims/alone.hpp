@@ -8,7 +8,7 @@
 namespace omegamap {
 
 /// Where one variable settles with the other populations absent: a number, or under forcing a
-/// periodic function. It is found by root ruling, apart from the classifier.
+/// periodic function. It is found by root finding, apart from the classifier.
 class Alone {
 public:
     Alone(const Model& model, std::size_t variable);

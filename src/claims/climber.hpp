@@ -19,6 +19,7 @@ public:
     void learn(bool better, bool no_worse);
 
 private:
+    double shaped(std::size_t i) const;  ///< (A z)_i
     void stretch();
 
     Unit position_;

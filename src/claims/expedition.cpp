@@ -98,8 +98,7 @@ private:
     };
 
     bool within(double share) const {
-        return !trial_.logbook().witness && trial_.spent() < share * budget_ &&
-               trial_.spent() + 1 <= budget_;
+        return !trial_.logbook().witness && trial_.spent() < share * budget_;
     }
 
     Place visit(Unit unit, bool follow) {

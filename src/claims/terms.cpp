@@ -263,6 +263,7 @@ Margin Terms::hint(const Term& term) {
 }
 
 Quantity Terms::from_starts(const Term& term) {
+    if (!portrait_ && !with_hints && evidence_ != Evidence::certified) return {};
     if (!portrait_) return {deduced(term).value, 1, hint(term)};
     // Short of sampled evidence, there is always one more start that might do anything.
     const bool open = portrait_->count(Outcome::undecided) > 0 || portrait_->attractors.empty() ||

@@ -45,18 +45,20 @@ public:
     /// Both must outlive this.
     Terms(const Model& model, const Program& program);
 
-    /// Give the terms of outcomes a margin, at the cost of ruling the equilibria.
+    /// Use the equilibria to give the terms of outcomes a margin, and bounds without a portrait.
     bool with_hints = false;
 
     /// Moves to a point, with no portrait and any evidence.
     void move_to(std::span<const double> parameters);
-    /// Without a portrait, its terms have the bounds that the equilibria prove.
+    /// Certified evidence takes, in place of a portrait, the bounds that the equilibria prove.
     void rest_on(const Portrait* portrait, Evidence evidence);
 
     std::span<const double> parameters() const { return parameters_; }
     Evidence evidence() const { return evidence_; }
     const Portrait* portrait() const { return portrait_; }
     const Equilibria& equilibria();
+    /// What the equilibria have cost at this point, if they were needed.
+    std::size_t effort() const { return equilibria_ ? equilibria_->effort : 0; }
 
     Quantity term(std::size_t index);
     /// The outputs of an expression without variables; over the whole period if it varies.

@@ -7,6 +7,11 @@ namespace {
 
 /// A point without trajectories costs this much of the budget of a claim that needs them.
 constexpr double glance_cost = 0.02;
+constexpr double quadrature_cost = 0.5;
+/// The effort of finding equilibria that takes as long as a point without trajectories.
+constexpr double effort_per_glance = 1000;
+/// Hints are done without once their equilibria have taken this share of the budget.
+constexpr double share_for_hints = 0.2;
 /// No slow point takes more of a small budget than this, so that others are tested too.
 constexpr double largest_share = 0.05;
 /// An expedition stops confirming after this many false alarms, each of which may take seconds.
@@ -26,13 +31,15 @@ Trial::Trial(Prober& prober, std::size_t claim, const SearchSpace& space, Dice& 
       budget_(budget) {}
 
 Score Trial::visit(const Point& point, bool follow) {
+    Terms& terms = prober_.assessor.terms;
+    terms.with_hints = spent_on_equilibria_ < share_for_hints * budget_;
     Assessment assessment = prober_.look(claim_, point);
     ++logbook_.examined;
     const bool may_apply = assessment.given.truth != Truth::no &&
                            (both_ways_ || assessment.hypothesis.truth != Truth::no);
     const bool follows =
         needs_.portrait && may_apply && (follow || assessment.verdict == Verdict::violated);
-    spent_ += follows || !needs_.portrait || needs_.quadrature ? 1 : glance_cost;
+    spent_ += follows || !needs_.portrait ? 1 : needs_.quadrature ? quadrature_cost : glance_cost;
     Starts starts{.count = search_starts};
     if (follows) {
         starts.seed = dice_.below(1'000'000);
@@ -40,6 +47,11 @@ Score Trial::visit(const Point& point, bool follow) {
         spent_ += std::min(prober_.cost() - 1, budget_ * largest_share);
     }
     const Score result = score(assessment);
+    const double glances = static_cast<double>(terms.effort()) / effort_per_glance;
+    const double extra =
+        std::min(glances * (needs_.portrait ? glance_cost : 1), budget_ * largest_share);
+    spent_ += extra;
+    spent_on_equilibria_ += extra;
     if (needs_.portrait && !follows) return result;
     if (assessment.verdict == Verdict::violated && !pursue(point, starts)) {
         assessment.verdict = Verdict::unknown;
@@ -81,6 +93,7 @@ void Trial::record(const Point& point, const Assessment& assessment) {
 }
 
 bool Trial::pursue(const Point& point, const Starts& starts) {
+    prober_.assessor.terms.with_hints = true;
     const auto evidence = prober_.assessor.refutation(claim_, prober_.assessor.terms.portrait());
     if (!evidence) return false;
     if (evidence != Evidence::certified && logbook_.dismissed >= most_dismissed) return false;

@@ -56,6 +56,7 @@ private:
     Logbook logbook_;
     double budget_;
     double spent_ = 0;
+    double spent_on_equilibria_ = 0;
 };
 
 }  // namespace omegamap

@@ -60,5 +60,7 @@ Command estimate_command();
 Command summary_command();
 Command point_command();
 Command models_command();
+Command stress_command();
+Command verify_command();
 
 }  // namespace omegamap

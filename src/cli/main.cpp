@@ -14,7 +14,8 @@ namespace {
 
 std::vector<Command> all_commands() {
     return {
-        run_command(), estimate_command(), summary_command(), point_command(), models_command(),
+        run_command(),    estimate_command(), summary_command(), point_command(),
+        stress_command(), verify_command(),   models_command(),
     };
 }
 
