@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The figures of docs/cluster.md. Use an idle machine with 3 GB free in build/.
+# The figures of docs/cluster.md. Use an idle machine with 4 GB free in build/.
 #
 #   bench/scale.sh [replay] [memory] [estimate [SURVEY...]]      default: all, on jobs/*.toml
 set -euo pipefail
@@ -14,7 +14,7 @@ trap 'rm -rf "$work"' EXIT
 
 replay() { mpirun -n 2 build/release/bench_scale jobs/benchmark-plane.toml "$work/atlas.h5"; }
 
-# Ten million points that cost next to nothing, since memory does not depend on their cost.
+# An atlas of ten million cheap points, filled for as long as two short runs last.
 memory() {
     printf '%s\n' '[parameters]' 'a = 1' 'b = 1' '[equations]' 'x = "x*(a - b*x)"' \
         '[starts]' 'x = [1, 2]' >"$work/model.toml"
@@ -24,7 +24,7 @@ memory() {
     local peak=(/usr/bin/time --quiet -f '  peak memory %M kB, %e s')
     local run=("$omegamap" run "$work/survey.toml" -o "$work/large.h5" --json --progress none)
     "${peak[@]}" "${run[@]}" --max-time 10 || (($? == 75))
-    OMP_NUM_THREADS=2 "${peak[@]}" "${run[@]}" --resume
+    "${peak[@]}" "${run[@]}" --resume --max-time 60 || (($? == 75))
     "${peak[@]}" "$omegamap" summary "$work/large.h5" --json | grep '"done"'
     rm "$work/large.h5"
 }
