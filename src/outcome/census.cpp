@@ -3,6 +3,7 @@
 #include "outcome/census.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "outcome/ray.hpp"
 #include "outcome/recurrent_search.hpp"
@@ -11,6 +12,8 @@
 namespace omegamap {
 namespace {
 
+/// Starts followed at a time: enough to keep the lanes full, few enough to stay in the cache.
+constexpr std::size_t batch_size = 4096;
 /// Most starts are caught within this many steps.
 constexpr std::uint64_t first_round = 384;
 /// Steps of a recorded window: two turns of a plain cycle at first, and a few megabytes at most.
@@ -51,28 +54,33 @@ public:
                      std::max(scene.numerics.max_steps, exposure_per_start * starts.count)),
           fates_(starts.count, pending),
           reasons_(starts.count),
-          sank_(starts.count) {
-        for (std::size_t k = 0; k < riders.size(); ++k) restart(k);
-    }
+          sank_(starts.count) {}
 
     Portrait take() {
-        if (!riders_.empty()) scout(riders_.front());
         const std::uint64_t budget = scene_.numerics.max_steps;
-        for (auto left = all_pending(); !left.empty(); left = all_pending()) {
+        for (bool first = true; next_batch(); first = false) {
+            if (first) scout(riders_.front());
+            auto left = all_pending();
             settle(left, left.size() > vanguard ? budget / crowd_share : budget);
-            if (left.size() > vanguard && !vanguard_arrives(left)) break;
-            settle(left, budget);
+            if (left.size() <= vanguard || vanguard_arrives(left)) settle(left, budget);
             for (Rider* rider : left) record(*rider, {.reason = Reason::budget});
         }
         return portrait();
     }
 
 private:
-    void restart(std::size_t k) {
-        State y = std::move(riders_[k].y);
-        box_.draw(starts_.seed, starts_.point, starts_.first + k, y);
-        riders_[k] = {.y = std::move(y), .id = k};
-        fates_[k] = pending;
+    /// Makes riders of the starts that are to be followed again, and then of new ones.
+    bool next_batch() {
+        riders_.resize(std::min(batch_size, again_.size() + starts_.count - launched_));
+        for (Rider& rider : riders_) {
+            const std::size_t id = again_.empty() ? launched_++ : again_.back();
+            if (!again_.empty()) again_.pop_back();
+            State y = std::move(rider.y);
+            box_.draw(starts_.seed, starts_.point, starts_.first + id, y);
+            rider = {.y = std::move(y), .id = id};
+            fates_[id] = pending;
+        }
+        return !riders_.empty();
     }
 
     bool is_pending(const Rider& rider) const { return fates_[rider.id] == pending; }
@@ -98,6 +106,7 @@ private:
     void resolve(Rider& rider) {
         if (rider.halt == Halt::none || !is_pending(rider)) return;
         if (rider.halt == Halt::region || rider.halt == Halt::section) {
+            if (catalogue_.by_rail(rider)) railed_.push_back(rider.id);
             return record(rider, {.attractor = catalogue_.destination(rider)});
         }
         const Mask zero = rider.halt == Halt::collapsed ? hitting_zero(scene_, rider) : 0;
@@ -182,7 +191,7 @@ private:
             std::erase_if(going, [&](Rider* rider) { return !is_pending(*rider); });
             // Stragglers of a round that caught most riders are likely to follow by themselves.
             if (2 * going.size() > before || least >= 2 * first_round) examine(going, least);
-            if (railway_.tighten()) recall(going, left);
+            if (railway_.tighten()) again_ = std::exchange(railed_, {});
         }
         std::erase_if(left, [&](Rider* rider) { return !is_pending(*rider); });
     }
@@ -208,26 +217,12 @@ private:
         }
     }
 
-    /// Starts afresh the riders that the old rails caught.
-    void recall(std::vector<Rider*>& going, std::vector<Rider*>& left) {
-        for (Rider& rider : riders_) {
-            if (is_pending(rider) || !catalogue_.by_rail(rider)) continue;
-            restart(rider.id);
-            going.push_back(&rider);
-            if (!std::binary_search(left.begin(), left.end(), &rider)) {
-                left.insert(std::upper_bound(left.begin(), left.end(), &rider), &rider);
-            }
-        }
-    }
-
     /// Gives the first few riders their whole budget. False if the others are given up.
     bool vanguard_arrives(const std::vector<Rider*>& left) {
         std::vector<Rider*> ahead(left.begin(), left.begin() + vanguard);
         settle(ahead, scene_.numerics.max_steps);
         for (Rider* rider : ahead) record(*rider, {.reason = Reason::budget});
-        if (2 * ahead.size() <= vanguard) return true;
-        for (Rider* rider : all_pending()) record(*rider, {.reason = Reason::budget});
-        return false;
+        return 2 * ahead.size() <= vanguard;
     }
 
     Portrait portrait() {
@@ -263,7 +258,10 @@ private:
     Window window_;
     std::vector<std::int32_t> fates_;
     std::vector<Reason> reasons_;
-    std::vector<bool> sank_;  ///< per start: it has been examined at depth
+    std::vector<bool> sank_;           ///< per start: it has been examined at depth
+    std::vector<std::size_t> railed_;  ///< the starts that rails have caught
+    std::vector<std::size_t> again_;   ///< those of them whose rails were replaced
+    std::size_t launched_ = 0;
     std::size_t turn_ = 0;
 };
 
@@ -271,7 +269,6 @@ private:
 
 Portrait take_census(Scene& scene, const StartBox& box, const Starts& starts,
                      std::vector<Rider>& riders) {
-    riders.resize(starts.count);
     return Census(scene, box, starts, riders).take();
 }
 

@@ -28,8 +28,8 @@ bool repays(double multiplier, std::size_t riders) {
 
 }  // namespace
 
-Railway::Railway(Scene& scene, Catalogue& catalogue, std::span<const Rider> riders)
-    : scene_(&scene), catalogue_(&catalogue), riders_(riders) {}
+Railway::Railway(Scene& scene, Catalogue& catalogue, const std::vector<Rider>& riders)
+    : scene_(&scene), catalogue_(&catalogue), riders_(&riders) {}
 
 void Railway::serve(std::size_t attractor, const Rest& rest, const std::vector<Mode>& spectrum) {
     if (!scene_->numerics.shortcuts || rest.face.alive != scene_->everything()) return;
@@ -38,7 +38,7 @@ void Railway::serve(std::size_t attractor, const Rest& rest, const std::vector<M
     const auto multiplier = [&](std::size_t k) {
         return std::exp(period * spectrum[k].value.real());
     };
-    if (multiplier(0) < slow_spiral || !repays(multiplier(0), riders_.size())) return;
+    if (multiplier(0) < slow_spiral || !repays(multiplier(0), riders_->size())) return;
     if (spectrum.size() > 2 && multiplier(2) > fast_multiplier * multiplier(0)) return;
 
     // The section is in the variable that swings the most; the rail starts along the line where
@@ -61,7 +61,7 @@ bool Railway::serve(std::size_t attractor, const Cycle& cycle, const State* cent
     if (!scene_->numerics.shortcuts || scene_->forced() || cycle.face.alive != scene_->everything())
         return false;
     const auto& multipliers = cycle.multipliers;
-    if (cycle.map.crossings > 1 || !repays(cycle.multiplier(), riders_.size())) return false;
+    if (cycle.map.crossings > 1 || !repays(cycle.multiplier(), riders_->size())) return false;
     const bool planar = multipliers.size() == 1;
     if (!planar &&
         !(std::abs(multipliers[1].value) < fast_multiplier * multipliers[0].value.real()))
@@ -92,7 +92,7 @@ bool Railway::lay(const Line& line) {
                           return ++rider.streak == (scene_->size > 2 ? 2 : 1);
                       }};
     std::vector<Rider> copies;
-    for (const Rider& rider : riders_) {
+    for (const Rider& rider : *riders_) {
         if (copies.size() == arrivals_sampled) break;
         if (rider.halt == Halt::none) copies.push_back({.y = rider.y, .h = rider.h});
     }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "outcome/catalogue.hpp"
@@ -13,7 +12,7 @@ namespace omegamap {
 class Railway {
 public:
     /// `riders` show where orbits arrive. All must outlive the railway.
-    Railway(Scene& scene, Catalogue& catalogue, std::span<const Rider> riders);
+    Railway(Scene& scene, Catalogue& catalogue, const std::vector<Rider>& riders);
 
     /// For a stable steady state, if orbits spiral into it slowly.
     void serve(std::size_t attractor, const Rest& rest, const std::vector<Mode>& spectrum);
@@ -35,7 +34,7 @@ private:
 
     Scene* scene_;
     Catalogue* catalogue_;
-    std::span<const Rider> riders_;
+    const std::vector<Rider>* riders_;
     std::vector<Line> lines_;
     int density_ = 1;
 };

@@ -51,7 +51,7 @@ TEST(Cycles, AnExponentFarBelowWhatDifferencesResolve) {
 }
 
 TEST(Cycles, ATinyBasinInsideNestedCycles) {
-    expect_fates(rings("0.2*(s - 0.01)*(1 - s)"), 2048, [](const State& y) {
+    expect_fates(rings("0.2*(s - 0.01)*(1 - s)"), 5000, [](const State& y) {
         return std::hypot(y[0], y[1]) < 0.1 ? Outcome::equilibrium : Outcome::limit_cycle;
     });
 }
