@@ -33,7 +33,7 @@ estimate() {
     (($#)) || set -- jobs/*.toml
     local survey hours
     for survey; do
-        hours=$("$omegamap" estimate "$survey" --max-time 5 --json | sed -n 's/.*"core_hours": \(.*\),/\1/p')
+        hours=$("$omegamap" estimate "$survey" --json | sed -n 's/.*"core_hours": \(.*\),/\1/p')
         OMP_NUM_THREADS=2 /usr/bin/time -f '%U %S' -o "$work/time" \
             "$omegamap" run "$survey" -o "$work/atlas.h5" --force --progress none >/dev/null
         awk -v name="$survey" -v hours="$hours" \

@@ -26,9 +26,12 @@ constexpr double time_margin = 1.5, spare_minutes = 10;
 /// Most queues allow a day. A longer job requeues itself.
 constexpr double most_minutes = 24 * 60;
 
+/// Beyond this relative error the user is told not to plan with the estimate.
+constexpr double rough_error = 0.3;
+
 struct EstimateArguments {
     std::string survey;
-    double max_time = 20;
+    double max_time = 120;
     bool json = false;
 };
 
@@ -68,6 +71,9 @@ void report_estimate(const EstimateArguments& arguments, const Survey& survey, c
     fmt::print("  an atlas of {}\n", size_text(atlas_bytes(survey)));
     fmt::print("The slowest point took {:.3g} s, and the mean {:.3g} s.\n", pilot.slowest,
                pilot.core_seconds / static_cast<double>(points));
+    if (error > rough_error * hours) {
+        fmt::print("Costs vary so much that this is rough: sample for longer, with --max-time.\n");
+    }
     fmt::print("On a cluster:\n  {}\n", sbatch);
 }
 
@@ -83,13 +89,14 @@ int run_estimate(const World& world, const EstimateArguments& arguments) {
 
 Command estimate_command() {
     const auto a = std::make_shared<EstimateArguments>();
-    return {.name = "estimate",
-            .summary = "Predict a survey's core-hours and file size from a pilot sample",
-            .examples = "omegamap estimate jobs/benchmark-plane.toml",
-            .options = {required(text_option("SURVEY", "", a->survey, "A survey file")),
-                        max_time_option(a->max_time, "Sample for about this long (default 20s)"),
-                        flag_option("--json", a->json, "Print the estimate as JSON")},
-            .run_on_ranks = [a](const World& world) { return run_estimate(world, *a); }};
+    return {
+        .name = "estimate",
+        .summary = "Predict a survey's core-hours and file size from a pilot sample",
+        .examples = "omegamap estimate jobs/benchmark-plane.toml",
+        .options = {required(text_option("SURVEY", "", a->survey, "A survey file")),
+                    max_time_option(a->max_time, "Sample for at most about this long (default 2m)"),
+                    flag_option("--json", a->json, "Print the estimate as JSON")},
+        .run_on_ranks = [a](const World& world) { return run_estimate(world, *a); }};
 }
 
 }  // namespace omegamap

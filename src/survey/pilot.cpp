@@ -19,6 +19,9 @@ constexpr std::uint64_t first_round = 32;
 constexpr std::uint64_t trusted_points = 4096;
 /// ...and beyond it this relative error is less than the differences between machines.
 constexpr double sharp_error = 0.05;
+/// Where points are slow, a pilot that has run this long settles for less.
+constexpr double patient_seconds = 15, fair_error = 0.1;
+constexpr std::uint64_t fair_points = 512;
 /// Bounds the memory of a round.
 constexpr std::uint64_t largest_round = 1 << 16;
 
@@ -67,6 +70,10 @@ Pilot run_pilot(const World& world, const Survey& survey, double seconds, const 
         // At most as many again, and only if the time left is enough for a good part of that.
         const double affordable = std::min(n * (seconds / watch.seconds() - 1), n);
         round = affordable < n / 8 ? 0 : static_cast<std::uint64_t>(affordable);
+        if (watch.seconds() > patient_seconds && pilot.points >= fair_points &&
+            pilot.error < fair_error * pilot.core_seconds) {
+            round = 0;
+        }
         round = std::min({round, largest_round, points - pilot.points});
         round = std::stoull(world.broadcast(std::to_string(round)));
     }
