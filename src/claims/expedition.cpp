@@ -20,6 +20,8 @@ constexpr std::size_t steps_per_parameter = 150;
 /// bifurcation, and so are kept farther from edges.
 constexpr double finest_decade = 10;
 constexpr double finest_moving_decade = 5;
+/// In space, anything nearer is within the error of the grid.
+constexpr double finest_space_decade = 3.5;
 /// A climb on a hint goes this far past 0, to where trajectories will not be in doubt.
 constexpr double clear_hint = 0.05;
 /// One that ends nearer to 0 than this has only found a bifurcation.
@@ -71,7 +73,9 @@ public:
           space_(prober.assessor, expedition.claim),
           aim_(aim_of(prober.assessor, expedition, dice_)),
           trial_(prober, expedition.claim, space_, dice_, aim_, budget_),
-          decades_(claim_.needs.portrait ? finest_moving_decade : finest_decade),
+          decades_(prober.assessor.model.space ? finest_space_decade
+                   : claim_.needs.portrait     ? finest_moving_decade
+                                               : finest_decade),
           blind_(program_.conditions[claim_.given].needs.portrait ||
                  program_.conditions[claim_.hypothesis].needs.portrait) {}
 

@@ -16,9 +16,9 @@ struct Effort {
 /// A second or two for each claim: a point takes some 10 us without trajectories, 1 ms with.
 constexpr Effort effort_at_rest{200'000, 4000};
 constexpr Effort effort_in_motion{2400, 400};
-/// In space a point costs in proportion to the cells. This many cell points take some ten seconds
-/// with trajectories, and ten times as many without.
-constexpr std::uint64_t cell_points = 24'000, least_space_budget = 32, most_space_budget = 400;
+/// In space a point costs in proportion to the cells. This many cell points take up to half a
+/// minute with trajectories, and ten times as many without.
+constexpr std::uint64_t cell_points = 60'000, least_space_budget = 32, most_space_budget = 1000;
 /// The first wave has both directions of an `iff`. Later ones grow, up to a size that keeps many
 /// ranks busy and their results small.
 constexpr std::uint64_t first_wave = 2;
