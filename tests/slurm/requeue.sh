@@ -73,3 +73,7 @@ idle=$(submit survey.sbatch plane.toml idle.h5 --max-time 0)
 expect_end "$failing" 0 2
 expect_end "$idle" 0 75
 grep 'not requeued' "slurm-$idle.out"
+
+search=$(submit stress.sbatch cantrell-cosner --claim equilibrium-exists --budget 200 --json)
+expect_end "$search" 0 0
+grep '"status": "survived"' "slurm-$search.out"
