@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
-# Installs what is missing, builds omegamap, surveys the benchmark plane on two ranks and shows it.
+# Installs what is missing, builds omegamap, surveys the benchmark plane on two ranks, shows it
+# and writes its report.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-jobs/install-packages.sh build
+jobs/install-packages.sh build report
 cmake --preset release --log-level=WARNING
 cmake --build --preset release --target omegamap
 
@@ -21,3 +22,13 @@ echo
 "$omegamap" summary "$atlas"
 echo
 echo "The program is $PWD/$omegamap; try it with --help."
+
+# apt installs for the system's own Python, which need not be the first on the PATH.
+for python in /usr/bin/python3 python3; do
+    if "$python" -c 'import h5netcdf, tomllib, xarray' 2>/dev/null; then
+        report=$(PYTHONPATH=analysis/src "$python" -m omegamap "$atlas")
+        echo "Open the report in a browser: $report"
+        exit
+    fi
+done
+echo "The report needs Python 3.11 or later: pip install ./analysis && omegamap-report $atlas"

@@ -15,7 +15,6 @@ from typing import Any
 
 import h5py
 import numpy as np
-
 import omegamap
 from omegamap._report.payload import DATASETS
 
@@ -31,7 +30,9 @@ def made_up(atlas: Any, rows: slice, noisy: bool) -> dict[str, Any]:
     """Cycles, a tenth of them beside an equilibrium, and one violation in the last point."""
     side, starts = len(atlas["C"]), int(atlas.attrs["starts"])
     x, y = np.meshgrid(np.arange(side)[rows] / side, np.arange(side) / side, indexing="ij")
-    values = {name: np.zeros(x.shape + atlas[name].shape[2:], atlas[name].dtype) for name in DATASETS}
+    values = {
+        name: np.zeros(x.shape + atlas[name].shape[2:], atlas[name].dtype) for name in DATASETS
+    }
     random = np.random.default_rng(rows.start)
     second = np.where(y < 0.1, random.binomial(starts - 2, x / 2) + 1, 0)
     values["count"][..., 1], values["count"][..., 2] = second, starts - second

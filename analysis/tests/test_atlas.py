@@ -6,10 +6,9 @@ import tracemalloc
 
 import h5py
 import numpy as np
+import omegamap
 import pytest
 from conftest import run
-
-import omegamap
 from omegamap import _atlas, _codes
 
 

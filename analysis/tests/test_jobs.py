@@ -1,19 +1,22 @@
 """Every survey in jobs/, in miniature."""
 
 import re
+import shutil
 import tomllib
 
+import omegamap
 import pytest
 from conftest import ROOT, run
 
-import omegamap
-
-SURVEYS = sorted((ROOT / "jobs").glob("*.toml"))
+SURVEYS = sorted(
+    path.relative_to(ROOT) for path in ROOT.glob("jobs/**/*.toml") if path.parent.name != "models"
+)
 
 
 def miniature(text):
-    """The corners of the box, two starts, and a budget that aperiodic motion soon uses up."""
+    """The ends of each axis or its first listed value, two starts, and a small budget."""
     text = re.sub(r"\b(points|samples) *= *\d+", r"\1 = 2", text)
+    text = re.sub(r"\bvalues *= *\[([^],]+),[^]]*\]", r"values = [\1]", text)
     text = "starts = 2\n" + re.sub(r"(?m)^(starts|max_steps) *=.*$", "", text)
     text += "" if "[numerics]" in text else "\n[numerics]"
     return text.replace("[numerics]", "[numerics]\nmax_steps = 20000")
@@ -26,8 +29,9 @@ def test_each_built_in_model_has_a_survey():
 
 @pytest.mark.parametrize("survey", SURVEYS, ids=lambda path: path.stem)
 def test_survey(survey, tmp_path):
-    (tmp_path / "survey.toml").write_text(miniature(survey.read_text()))
-    run("run", "survey.toml", "-o", "atlas.h5", folder=tmp_path)
+    shutil.copytree(ROOT / "jobs", tmp_path / "jobs")
+    (tmp_path / survey).write_text(miniature((ROOT / survey).read_text()))
+    run("run", survey, "-o", "atlas.h5", folder=tmp_path)
     with omegamap.open(tmp_path / "atlas.h5") as atlas:
         assert (atlas["count"].sum("outcome") == 2).all()
         assert atlas["attractors"].any()

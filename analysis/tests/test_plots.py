@@ -5,11 +5,10 @@ from xml.etree import ElementTree
 
 import matplotlib
 import numpy as np
+import omegamap
 import pytest
 from conftest import ODD_TEXT, run
 from matplotlib.colors import to_hex
-
-import omegamap
 from omegamap import plot
 from omegamap._codes import REGIMES, VERDICTS
 

@@ -6,11 +6,10 @@ import shlex
 
 import h5py
 import numpy as np
+import omegamap
 import pytest
 from browser import Browser
 from conftest import ODD_TEXT, run
-
-import omegamap
 from omegamap._codes import REGIMES, VERDICTS
 from omegamap._report import page, thinning
 from omegamap._report.command import main
@@ -36,13 +35,19 @@ def show(browser, tmp_path):
 
 def pixel(browser, across, up):
     """At these fractions of the frame."""
-    left, right, top, bottom = browser.evaluate("(p => [p.left, p.right, p.top, p.bottom])(picture)")
+    left, right, top, bottom = browser.evaluate(
+        "(p => [p.left, p.right, p.top, p.bottom])(picture)"
+    )
     return round(left + across * (right - left)), round(bottom + up * (top - bottom))
 
 
 def colour(browser, across, up):
     x, y = pixel(browser, across, up)
-    patch = browser.evaluate(f"[...picture.pen.getImageData({x - 2}, {y}, 5, 1).data]")
+    patch = browser.evaluate(f"""{{
+        const copy = new OffscreenCanvas(5, 1).getContext("2d");
+        copy.drawImage(document.getElementById("map"), {2 - x}, {-y});
+        [...copy.getImageData(0, 0, 5, 1).data];
+    }}""")
     # The median passes over hatching.
     return "#{:02X}{:02X}{:02X}".format(*np.median(np.reshape(patch, (5, 4)), 0).astype(int)[:3])
 
@@ -155,6 +160,18 @@ def test_a_page_that_is_too_large_is_thinned(browser, show, cube, monkeypatch):
     monkeypatch.setattr(page, "MOST_BYTES", int(0.8 * len(browser.text("#data"))))
     show(cube)
     assert len(browser.text("#data")) <= page.MOST_BYTES and "Thinned" in browser.text(".note")
+
+
+def test_stress_results(browser, show, grid, tmp_path):
+    claims = ["--claim", "safe", "--claim", "_wrong"]
+    options = ["--budget", 200, "-o", tmp_path / "<i>", "--json"]
+    results = tmp_path / "stress.json"
+    results.write_text(run("stress", grid.parent / "model.toml", *claims, *options))
+    for inputs in ([results], [results, grid]):
+        show(*inputs)
+        assert browser.text(".stress tbody tr").startswith("safesurvived")
+        refuted = browser.text(".stress tbody tr:last-child")
+        assert refuted.startswith("_wrongrefuted") and "/<i>/_wrong.toml" in refuted
 
 
 def test_bad_input_loses_nothing(grid, cube, tmp_path, capsys):

@@ -35,7 +35,7 @@ class _Finished(BackendArray):
     def _read(self, key: tuple[Any, ...]) -> Array:
         # The checksum is written last, so it is read first.
         done = self.checksum[key[: self.checksum.ndim]].values != 0
-        values = self.values[key].values
+        values: Array = self.values[key].values
         if done.all():
             return values
         done = np.reshape(done, done.shape + (1,) * (values.ndim - done.ndim))

@@ -8,8 +8,7 @@ import xarray as xr
 
 from omegamap import _atlas
 from omegamap._atlas import Array, labels, rows
-from omegamap._files import FilePath
-from omegamap._files import replacing
+from omegamap._files import FilePath, replacing
 
 # Columns, and for each row the place of its point in the block.
 Table = tuple[dict[str, Array], Array]

@@ -26,6 +26,13 @@ def _witness(witness: dict[str, Any] | None) -> Markup:
     return join(tag("div", tag("code", line)) for line in lines)
 
 
+def _closest(call: dict[str, Any] | None) -> str:
+    if not call:
+        return ""
+    values = " ".join(f"{name}={value:.4g}" for name, value in call["parameters"].items())
+    return f"None. The least margin in the {call['of']} was {call['margin']:.2g}, near {values}"
+
+
 def _row(claim: dict[str, Any]) -> list[object]:
     stopped = " (stopped early)" if claim.get("finished") is False else ""
     return [
@@ -34,7 +41,7 @@ def _row(claim: dict[str, Any]) -> list[object]:
         claim.get("evidence") or "",
         f"{claim['tested']:,}",
         f"{claim['unknown']:,}",
-        _witness(claim.get("witness")),
+        _witness(claim.get("witness")) or _closest(claim.get("closest")),
     ]
 
 

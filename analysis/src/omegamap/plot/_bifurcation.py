@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from omegamap._atlas import Array, labels
-from omegamap._files import FilePath
 from omegamap._codes import REGIMES, spoken
+from omegamap._files import FilePath
 from omegamap.plot import _figure
 from omegamap.plot._view import View
 

@@ -78,6 +78,7 @@ def overlay(ax: Axes, view: View, claims: Sequence[str]) -> dict[str, Any]:
         hypothesis = view.read("hypothesis", claim=place)
         if view.sampled:
             style = {"marker": marker, "color": "black", "markersize": 3, "markeredgewidth": 0.5}
+            style |= {"markeredgewidth": 0} if marker == "." else {}
             handle = _mark(ax, view, hypothesis == HOLDS, **style)
         else:
             handle = _outline(ax, view, hypothesis, dashes, hatch)

@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from omegamap._atlas import Array, labels
-from omegamap._files import FilePath
 from omegamap._codes import NO_VALUE, REGIMES, VERDICT_MEANINGS, VERDICTS, VIOLATED, spoken
+from omegamap._files import FilePath
 from omegamap.plot import _claims, _figure
 from omegamap.plot._view import View
 

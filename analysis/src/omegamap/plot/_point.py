@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from omegamap._atlas import Array
-from omegamap._files import FilePath
 from omegamap._codes import REGIMES, spoken
+from omegamap._files import FilePath
 from omegamap.plot import _figure
 
 FORMAT_VERSION = 1

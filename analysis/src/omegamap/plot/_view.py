@@ -46,9 +46,9 @@ class View:
         """Any further dimensions come last."""
         data = self.atlas[name].isel(places)
         if self.sampled:
-            return data.values
+            return np.asarray(data.values)
         values = data.compute().transpose(*(axis.name for axis in self.axes), ...).values
-        return values[np.ix_(*self._orders)]
+        return np.asarray(values[np.ix_(*self._orders)])
 
     def place_of(self, dimension: str, name: str | None) -> int:
         return _figure.choose(dimension, name, _atlas.labels(self.atlas, dimension))
