@@ -95,6 +95,14 @@ def test_period_amplitude_and_bifurcation(hopf):
         plot.bifurcation(atlas, log=True)
 
 
+def test_the_extinct_show_in_a_logarithmic_diagram(grid):
+    (ax,) = plot.bifurcation(omegamap.open(grid), at={"K": 100}, log=True).axes
+    living, dead = ax.lines
+    np.testing.assert_allclose(living.get_ydata(), np.log10(100 * (living.get_xdata() - 1)))
+    assert dead.get_xdata().tolist() == [0.25, 0.75]
+    assert legend(ax) == ["equilibrium", "reaches 0"]
+
+
 def test_text_stays_text_in_every_format(grid, tmp_path):
     atlas = omegamap.open(grid).assign_coords(claim=["$\\bad{$", "b", "c"])
     with matplotlib.rc_context({"svg.fonttype": "none"}):

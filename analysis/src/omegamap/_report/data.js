@@ -18,7 +18,7 @@ async function unpack(column, count) {
   const size = planes.length / 4, words = new Uint32Array(size);
   for (let i = 0; i < size; i++) {
     const folded = planes[i] | (planes[size + i] << 8) | (planes[2 * size + i] << 16) |
-                   (planes[3 * size + i] << 24);
+        (planes[3 * size + i] << 24);
     words[i] = (i % count ? words[i - 1] : 0) + ((folded >>> 1) ^ -(folded & 1));
   }
   const inner = column.shape[1] ?? 1, bits = new DataView(new ArrayBuffer(8));
@@ -29,7 +29,8 @@ async function unpack(column, count) {
   };
   const word = (cell, a = 0, b = 0) => words[(a * inner + b) * count + cell];
   if (column.kind === "whole") return word;
-  if (column.kind === "rounded") return (cell, a, b) => double(word(cell, a, b) << column.dropped, 0);
+  if (column.kind === "rounded")
+    return (cell, a, b) => double(word(cell, a, b) << column.dropped, 0);
   return (cell, a = 0) => double(word(cell, 2 * a + 1), word(cell, 2 * a));
 }
 

@@ -2,7 +2,8 @@
 
 function tableOf(header, rows) {
   const row = (kind, cells) => element("tr", {}, ...cells.map(cell => element(kind, {}, cell)));
-  return element("table", {}, ...(header ? [row("th", header)] : []), ...rows.map(r => row("td", r)));
+  return element(
+      "table", {}, ...(header ? [row("th", header)] : []), ...rows.map(r => row("td", r)));
 }
 
 function shareOf(count) {
@@ -20,27 +21,31 @@ function minimumOf(cell, place, variable) {
 function attractorPart(cell, place) {
   const [outcome, colour] = atlas.regimes[data.attractor_outcome(cell, place)];
   const heading = element("h3", {}, chip(colour, `Attractor ${place + 1}: ${spoken(outcome)}`));
-  const facts = [shareOf(data.attractor_count(cell, place))], motion = data.attractor_motion(cell, place);
+  const facts = [shareOf(data.attractor_count(cell, place))],
+        motion = data.attractor_motion(cell, place);
   if (!motion) return [heading, element("p", {}, facts[0])];
   facts.push(spoken(atlas.motions[motion]));
   for (const name of ["period", "exponent"]) {
     const value = data[`attractor_${name}`](cell, place);
     if (!Number.isNaN(value)) facts.push(`${name} ${number(value)}`);
   }
-  const rows = atlas.variables.map((name, i) => [
-    data.attractor_survivors(cell, place, i) ? name : `${name} (dies out)`,
-    minimumOf(cell, place, i),
-    number(data.attractor_mean(cell, place, i)),
-    number(data.attractor_max(cell, place, i)),
+  const rows = atlas.variables.map(
+      (name, i) =>
+          [data.attractor_survivors(cell, place, i) ? name : `${name} (dies out)`,
+           minimumOf(cell, place, i),
+           number(data.attractor_mean(cell, place, i)),
+           number(data.attractor_max(cell, place, i)),
   ]);
   return [heading, element("p", {}, facts.join(", ")), tableOf(["", "min", "mean", "max"], rows)];
 }
 
 function unlistedPart(cell) {
   const notes = [], unstored = data.attractors(cell) - attractorsOf(cell).length;
-  if (unstored) notes.push(`Attractors with smaller basins, which the atlas has no room for: ${unstored}.`);
+  if (unstored)
+    notes.push(`Attractors with smaller basins, which the atlas has no room for: ${unstored}.`);
   atlas.reasons.forEach((reason, i) => {
-    if (data.undecided(cell, i)) notes.push(`Undecided (${reason}): ${shareOf(data.undecided(cell, i))}.`);
+    if (data.undecided(cell, i))
+      notes.push(`Undecided (${reason}): ${shareOf(data.undecided(cell, i))}.`);
   });
   return notes.map(note => element("p", {className: "note"}, note));
 }
@@ -55,8 +60,9 @@ function verdictPart(cell) {
     const code = data.verdict(cell, claim), [name, colour] = atlas.verdicts[code];
     const verdict = element("div", {}, chip(colour, name));
     if (code !== verdictOf(cell, claim)) {
-      verdict.append(element("p", {className: "violated"}, "but violated elsewhere in this cell:"),
-                     element("pre", {}, pointCommand(data.violator(cell, claim) - 1)));
+      verdict.append(
+          element("p", {className: "violated"}, "but violated elsewhere in this cell:"),
+          element("pre", {}, pointCommand(data.violator(cell, claim) - 1)));
     }
     return [id, verdict];
   });
@@ -66,18 +72,20 @@ function verdictPart(cell) {
 function detailsOf(cell) {
   const [regime, colour] = atlas.regimes[data.regime(cell)], index = data.index(cell);
   const swept = atlas.axes.map((axis, k) => [axis.name, data.coordinates(cell, k)]);
-  const listed = values => values.map(([name, value]) => `${name} = ${number(value, 6)}`).join(", ");
+  const listed = values =>
+      values.map(([name, value]) => `${name} = ${number(value, 6)}`).join(", ");
   const settings = [...swept, ...atlas.fixed].map(([name, value]) => `${name}=${value}`).join(" ");
   return [
     element("h3", {id: "regime"}, chip(colour, `Point ${index}: ${spoken(regime)}`)),
     element("p", {id: "swept"}, element("b", {}, listed(swept))),
     element("p", {}, listed(atlas.fixed)),
     element("pre", {id: "command"}, pointCommand(index)),
-    element("details", {},
-            element("summary", {}, "Without the atlas"),
-            element("p", {}, "Save the model file, at the end of this page, as model.toml."),
-            element("pre", {id: "full-command"},
-                    `omegamap point model.toml ${settings} --index ${index} ${atlas.options}`)),
+    element(
+        "details", {}, element("summary", {}, "Without the atlas"),
+        element("p", {}, "Save the model file, at the end of this page, as model.toml."),
+        element(
+            "pre", {id: "full-command"},
+            `omegamap point model.toml ${settings} --index ${index} ${atlas.options}`)),
     ...attractorsOf(cell).flatMap(place => attractorPart(cell, place)),
     ...unlistedPart(cell),
     ...verdictPart(cell),

@@ -1,8 +1,16 @@
 // The controls, and what they change.
 
 const byId = id => document.getElementById(id);
-// A claim of -1 stands for all claims' violations, with no boundary; a `y` of -1 for no second axis.
-const view = {layer: "regime", claim: -1, x: 0, y: -1, ranks: [], cell: undefined};
+// A claim of -1 stands for all claims' violations, with no boundary; a `y` of -1 for no second
+// axis.
+const view = {
+  layer: "regime",
+  claim: -1,
+  x: 0,
+  y: -1,
+  ranks: [],
+  cell: undefined
+};
 let layers, picture;
 
 function claimsInView() {
@@ -14,7 +22,8 @@ function overlayLegend() {
   if (view.claim >= 0) notes.push(`${atlas.sampled ? "dotted" : "hatched"}: the hypothesis holds`);
   if (picture.crosses.length) {
     const which = view.claim < 0 ? "some claim is" : "the claim is";
-    notes.push(element("span", {}, element("b", {className: "violated"}, "✕ "), `${which} violated`));
+    notes.push(
+        element("span", {}, element("b", {className: "violated"}, "✕ "), `${which} violated`));
   }
   const inView = new Set(picture.cells);
   for (let cell = 0; cell < atlas.count && inView.size < atlas.count; cell++) {
@@ -36,7 +45,8 @@ function draw() {
   picture.markViolations(claimsInView());
   picture.highlight(view.cell);
   byId("legend").replaceChildren(...layer.legend, ...overlayLegend());
-  const hint = element("p", {}, `Click a ${atlas.sampled ? "sample" : "cell"} to see what happens there.`);
+  const hint =
+      element("p", {}, `Click a ${atlas.sampled ? "sample" : "cell"} to see what happens there.`);
   byId("details").replaceChildren(...(view.cell === undefined ? [hint] : detailsOf(view.cell)));
 }
 
@@ -56,16 +66,19 @@ function change(changes) {
 
 // `choices` are pairs of a value and its words.
 function menu(key, label, choices) {
-  const options = choices.map(([value, words]) => new Option(words, value, false, value === view[key]));
+  const options =
+      choices.map(([value, words]) => new Option(words, value, false, value === view[key]));
   const select = element("select", {id: key}, ...options);
   select.onchange = () => change({[key]: choices[select.selectedIndex][0]});
   return element("label", {}, `${label} `, select);
 }
 
 function slider(axis, k) {
-  const words = () => `${axis.stride > 1 ? "≈" : "="} ${number(axis.middles[axis.order[view.ranks[k]]], 6)}`;
+  const words = () =>
+      `${axis.stride > 1 ? "≈" : "="} ${number(axis.middles[axis.order[view.ranks[k]]], 6)}`;
   const output = element("output", {}, words());
-  const input = element("input", {id: `slice-${k}`, type: "range", max: axis.cells - 1, value: view.ranks[k]});
+  const input = element(
+      "input", {id: `slice-${k}`, type: "range", max: axis.cells - 1, value: view.ranks[k]});
   input.oninput = () => {
     const before = axis.order[view.ranks[k]];
     view.ranks[k] = input.valueAsNumber;
@@ -117,8 +130,8 @@ async function start() {
   await unpackAtlas();
   layers = makeLayers();
   // Axes with several values come first.
-  const sides = atlas.axes.map((_, k) => k).sort(
-      (a, b) => (atlas.axes[a].cells === 1) - (atlas.axes[b].cells === 1));
+  const sides = atlas.axes.map((_, k) => k)
+                    .sort((a, b) => (atlas.axes[a].cells === 1) - (atlas.axes[b].cells === 1));
   [view.x, view.y = -1] = sides;
   if (view.y < 0) byId("map").style.height = "200px";
   change({ranks: atlas.axes.map(axis => Math.floor(axis.cells / 2))});

@@ -1,10 +1,17 @@
 // The map: a slice of a grid or a projection of samples, with axes and a claim over it.
 
-const MARGIN = {left: 76, right: 24, top: 10, bottom: 48};
+const MARGIN = {
+  left: 76,
+  right: 24,
+  top: 10,
+  bottom: 48
+};
 // Pixels between two crosses, so that a region of violations leaves the map visible.
 const CROSS_GAP = 13;
 // Pixels within which a click finds a sample.
 const REACH = 14;
+// An axis with no more cells than this is ticked at its own values.
+const FEW_CELLS = 6;
 
 // The pixel of a value along one side. Without an axis, everything is in the middle.
 function sideScale(axis, from, to) {
@@ -14,7 +21,7 @@ function sideScale(axis, from, to) {
 }
 
 function ticksOf(axis) {
-  if (axis.cells === 1) return axis.middles;
+  if (axis.cells <= FEW_CELLS) return axis.order.map(i => Number(axis.middles[i].toPrecision(6)));
   const [low, high] = axis.ends, ticks = [];
   if (axis.log && high > 4 * low) {
     const decades = Math.log10(high / low), every = Math.ceil(decades / 8);
@@ -38,8 +45,12 @@ class Picture {
     this.pen = canvas.getContext("2d");
     this.pen.scale(ratio, ratio);
     Object.assign(this, {x, y, across: atlas.axes[x], up: atlas.axes[y]});
-    Object.assign(this, {left: MARGIN.left, right: width - MARGIN.right, top: MARGIN.top,
-                         bottom: height - MARGIN.bottom});
+    Object.assign(this, {
+      left: MARGIN.left,
+      right: width - MARGIN.right,
+      top: MARGIN.top,
+      bottom: height - MARGIN.bottom
+    });
     this.toX = sideScale(this.across, this.left, this.right);
     this.toY = sideScale(this.up, this.bottom, this.top);
     if (atlas.sampled) {
@@ -54,8 +65,10 @@ class Picture {
     const base = atlas.axes.reduce(
         (sum, axis, k) => sum + (k === x || k === y ? 0 : offset(axis, ranks[k])), 0);
     this.columns = this.across.cells;
-    this.cells = Array.from({length: this.columns * (this.ys.length - 1)}, (_, k) =>
-        base + offset(this.across, k % this.columns) + offset(this.up, Math.floor(k / this.columns)));
+    this.cells = Array.from(
+        {length: this.columns * (this.ys.length - 1)},
+        (_, k) => base + offset(this.across, k % this.columns) +
+            offset(this.up, Math.floor(k / this.columns)));
   }
 
   // Left, top, width and height of the k-th cell in view.
@@ -77,13 +90,14 @@ class Picture {
 
   // The cell under a pixel, or the nearest sample. A cross stands for its own cell.
   cellAt(x, y) {
-    const cross = this.crosses.find(k => Math.hypot(...this.centre(k).map((p, i) => p - [x, y][i])) < 4);
+    const cross =
+        this.crosses.find(k => Math.hypot(...this.centre(k).map((p, i) => p - [x, y][i])) < 4);
     if (cross !== undefined) return this.cells[cross];
     let nearest, least = atlas.sampled ? REACH : 1e-9;
     this.cells.forEach((cell, k) => {
       const [left, top, width, height] = this.box(k);
-      const gap = Math.hypot(Math.max(left - x, x - left - width, 0),
-                             Math.max(top - y, y - top - height, 0));
+      const gap = Math.hypot(
+          Math.max(left - x, x - left - width, 0), Math.max(top - y, y - top - height, 0));
       if (gap < least) [nearest, least] = [cell, gap];
     });
     return nearest;
@@ -109,18 +123,22 @@ class Picture {
     this.pen.stroke(path);
   }
 
-  // Hatches the cells where the hypothesis holds, and draws the sides they share with those where it
-  // fails. A sample where it holds gets a dot.
+  // Hatches the cells where the hypothesis holds, and draws the sides they share with those where
+  // it fails. A sample where it holds gets a dot.
   outline(claim) {
     const state = k => k < this.cells.length ? data.hypothesis(this.cells[k], claim) : 0;
     const differ = (a, b) => state(a) * state(b) === HOLDS * FAILS;
     const [inside, edge, hatching] = [new Path2D(), new Path2D(), new Path2D()];
-    const line = (path, ...ends) => { path.moveTo(ends[0], ends[1]); path.lineTo(ends[2], ends[3]); };
+    const line = (path, ...ends) => {
+      path.moveTo(ends[0], ends[1]);
+      path.lineTo(ends[2], ends[3]);
+    };
     if (atlas.sampled) {
       this.pen.fillStyle = "#000";
       const size = Math.min(this.radius * 0.7, 2.5);
       this.cells.forEach((_, k) => {
-        if (state(k) === HOLDS) this.pen.fillRect(...this.centre(k).map(p => p - size / 2), size, size);
+        if (state(k) === HOLDS)
+          this.pen.fillRect(...this.centre(k).map(p => p - size / 2), size, size);
       });
       return;
     }
@@ -133,7 +151,8 @@ class Picture {
       if (run && (isLast || state(k + 1) !== HOLDS)) inside.rect(x + width - run, y, run, height);
       if (isLast) run = 0;
     });
-    for (let x = -this.bottom; x < this.right; x += 14) line(hatching, x, this.bottom, x + this.bottom, 0);
+    for (let x = -this.bottom; x < this.right; x += 14)
+      line(hatching, x, this.bottom, x + this.bottom, 0);
     this.pen.save();
     this.pen.clip(inside);
     this.stroke(hatching, "rgba(0, 0, 0, 0.3)", 1);
@@ -147,7 +166,8 @@ class Picture {
     const taken = new Set(), path = new Path2D();
     this.cells.forEach((cell, k) => {
       if (!claims.some(claim => verdictOf(cell, claim) === VIOLATED)) return;
-      const [x, y] = this.centre(k), square = `${Math.round(x / CROSS_GAP)} ${Math.round(y / CROSS_GAP)}`;
+      const [x, y] = this.centre(k),
+                square = `${Math.round(x / CROSS_GAP)} ${Math.round(y / CROSS_GAP)}`;
       if (taken.has(square)) return;
       taken.add(square);
       this.crosses.push(k);
@@ -169,8 +189,12 @@ class Picture {
   frame() {
     const {pen, left, right, top, bottom} = this, path = new Path2D();
     path.rect(left - 0.5, top - 0.5, right - left + 1, bottom - top + 1);
-    Object.assign(pen, {fillStyle: "#1a1a1a", font: "13px system-ui, sans-serif",
-                        textAlign: "center", textBaseline: "middle"});
+    Object.assign(pen, {
+      fillStyle: "#1a1a1a",
+      font: "13px system-ui, sans-serif",
+      textAlign: "center",
+      textBaseline: "middle"
+    });
     let free = 0;
     for (const tick of ticksOf(this.across)) {
       const x = this.toX(tick), words = number(tick, 12), half = pen.measureText(words).width / 2;
@@ -186,9 +210,13 @@ class Picture {
       pen.fillText(this.up.label, -(top + bottom) / 2, 10, bottom - top);
       pen.restore();
       pen.textAlign = "right";
+      free = Infinity;
       for (const tick of ticksOf(this.up)) {
-        path.addPath(new Path2D(`M${left} ${this.toY(tick)}h-5`));
-        pen.fillText(number(tick, 12), left - 8, this.toY(tick), left - 26);
+        const y = this.toY(tick);
+        path.addPath(new Path2D(`M${left} ${y}h-5`));
+        if (y > free) continue;
+        pen.fillText(number(tick, 12), left - 8, y, left - 26);
+        free = y - 15;
       }
     }
     this.stroke(path, "#1a1a1a", 1);

@@ -1,6 +1,7 @@
 """The attractors along one axis."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -14,20 +15,18 @@ from omegamap.plot import _figure
 from omegamap.plot._view import View
 
 
+def _ticks(ax: Axes, along: Array, height: float, outcome: str) -> Any:
+    style = {"color": REGIMES[outcome], "markeredgewidth": 2, "transform": ax.get_xaxis_transform()}
+    return ax.plot(along, np.full(len(along), height), "|", **style)[0]
+
+
 def _mark_absences(ax: Axes, view: View) -> dict[str, object]:
     """Ticks on the upper edge for starts that have no place in the diagram."""
     counts, outcomes = view.read("count"), labels(view.atlas, "outcome")
     entries = {}
     for name, height in (("unbounded", 0.985), ("undecided", 0.96)):
         if name in outcomes and (where := counts[:, outcomes.index(name)] > 0).any():
-            (entries[f"some starts {name}"],) = ax.plot(
-                view.values[0][where],
-                np.full(where.sum(), height),
-                "|",
-                color=REGIMES[name],
-                markeredgewidth=2,
-                transform=ax.get_xaxis_transform(),
-            )
+            entries[f"some starts {name}"] = _ticks(ax, view.values[0][where], height, name)
     return entries
 
 
@@ -73,6 +72,8 @@ def bifurcation(
             ax.vlines(along[bars], low[bars], high[bars], alpha=0.2, linewidth=1, **style)
         ends = np.r_[low[chosen], high[chosen]]
         (entries[spoken(name)],) = ax.plot(np.tile(along[chosen], 2), ends, ".", ms=4, **style)
+    if (gone := (outcomes > 0) & np.isneginf(low)).any():
+        entries["reaches 0"] = _ticks(ax, along[gone], 0.015, "extinction")
     view.frame(ax)
     name = labels(view.atlas, "variable")[place]
     _figure.label(ax, view.axes[0].label, f"min and max of {'log₁₀ ' if log else ''}{name}")

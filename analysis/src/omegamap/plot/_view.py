@@ -12,6 +12,10 @@ from omegamap._atlas import Array
 from omegamap._axis import Axis
 from omegamap.plot import _figure
 
+# Cells wider than this share of their axis are ticked at their own values, since round ticks would
+# suggest that points between them, or beyond the ends, were computed.
+WIDE_CELL = 0.15
+
 
 class View:
     """Values come as [x, y] with both rising, or as [sample]. One axis alone makes a strip."""
@@ -74,8 +78,9 @@ class View:
             ax.set(**{f"{side}scale": "log" if axis.log else "linear", f"{side}lim": tuple(ends)})
             if axis.log:
                 _figure.readable_log_ticks(getattr(ax, f"{side}axis"), *ends)
-            if not self.sampled and len(self.values[i]) == 1:
-                getattr(ax, f"set_{side}ticks")(self.values[i], [f"{self.values[i][0]:g}"])
+            values = self.values[i]
+            if not self.sampled and np.all(np.diff(axis.fraction(values)) > WIDE_CELL):
+                getattr(ax, f"set_{side}ticks")(values, [f"{value:.4g}" for value in values])
 
     def paint(self, ax: Axes, values: Array, last: Array | None = None, **colouring: Any) -> Any:
         """Cells or dots. Dots where `last` is true go on top of the others."""
