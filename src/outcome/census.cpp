@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "outcome/heteroclinic_search.hpp"
 #include "outcome/ray.hpp"
 #include "outcome/recurrent_search.hpp"
 #include "outcome/steady_search.hpp"
@@ -152,7 +153,7 @@ private:
         window_.record(scene_, rider, watch(!sank_[rider.id]), steps);
         if (rider.halt != Halt::none) return {};
         if (const Finding found = probe_steady(); found.any()) return found;
-        if (auto cycle = window_.heteroclinic(scene_))
+        if (auto cycle = heteroclinic_.probe(scene_, window_))
             return {.attractor = catalogue_.merge(std::move(*cycle))};
         const auto seen = window_.recurrence(scene_, steady_.centre());
         return seen ? recurrent_.probe(*seen, steady_.centre(), rider.work) : Finding{};
@@ -255,6 +256,7 @@ private:
     Railway railway_;
     SteadySearch steady_;
     RecurrentSearch recurrent_;
+    HeteroclinicSearch heteroclinic_;
     Window window_;
     std::vector<std::int32_t> fates_;
     std::vector<Reason> reasons_;

@@ -14,10 +14,6 @@ constexpr double faint_depth = 12;
 constexpr double least_motion = 1e-6;
 /// Rosenbrock loses order on very stiff orbits, so at a fine tolerance they need more room.
 constexpr std::uint64_t stiff_allowance = 8;
-/// Dips count from this depth, below the range of a double, where no constant of a model can set
-/// them a floor.
-constexpr double heteroclinic_depth = 800;
-
 }  // namespace
 
 std::optional<std::size_t> repeats_after(const Scene& scene, const std::vector<State>& crossings,
@@ -99,61 +95,6 @@ std::optional<Recurrence> Window::recurrence(Scene& scene, const State* centre) 
     if (found.crossings.size() < 2) return {};
     std::reverse(found.crossings.begin(), found.crossings.end());
     return found;
-}
-
-bool Window::dips_ever_deeper(const Scene& scene, std::size_t i) const {
-    // Each dip's depth and the peak before it; a dip ends when the population is no longer
-    // negligible.
-    std::vector<double> depths, peaks;
-    const double level = scene.top(i) - negligible_depth;
-    double low = level, high = absent;
-    for (const Step& step : steps()) {
-        if (step.y0[i] < level && step.y1[i] >= level) {
-            if (high > level && -low > heteroclinic_depth) {
-                depths.push_back(-low);
-                peaks.push_back(high);
-            }
-            low = high = level;
-        }
-        low = std::min(low, step.y1[i]);
-        high = std::max(high, step.y1[i]);
-    }
-    const std::size_t n = depths.size();
-    if (n < 3) return false;
-    // A cycle, however deep, is approached with shrinking differences.
-    const double first = depths[n - 2] / depths[n - 3], second = depths[n - 1] / depths[n - 2];
-    const bool widening = depths[n - 1] - depths[n - 2] > 1.001 * (depths[n - 2] - depths[n - 3]);
-    return first > 1.001 && widening && std::abs(second - first) < 0.1 * (first - 1) &&
-           peaks[n - 1] < peaks[n - 2] + 0.05;
-}
-
-std::optional<Attractor> Window::heteroclinic(const Scene& scene) const {
-    if (count_ == 0) return {};
-    const Face face = scene.face_of(steps().back().y1);
-    Mask dipping = 0, staying = 0;
-    for (const std::size_t i : members(face.alive)) {
-        const auto rare = [&](const Step& step) {
-            return step.y1[i] < scene.top(i) - negligible_depth;
-        };
-        const auto later = steps().subspan(count_ / 2);
-        if (!scene.is_population(i) || std::none_of(later.begin(), later.end(), rare)) {
-            staying |= bit(i);
-        } else if (dips_ever_deeper(scene, i)) {
-            dipping |= bit(i);
-        }
-    }
-    if (dipping == 0) return {};
-    Attractor attractor = scene.attractor({staying, face.gone}, Motion::heteroclinic);
-    for (const Step& step : steps().subspan(count_ / 2)) {
-        scene.include(attractor, step.y1);
-        const auto x = scene.plain(step.y1);
-        for (const std::size_t i : members(face.alive))
-            attractor.max[i] = std::max(attractor.max[i], x[i]);
-    }
-    // Time averages do not converge on such a cycle.
-    std::fill(attractor.mean.begin(), attractor.mean.end(), Attractor::none);
-    attractor.error = 0.01;
-    return attractor;
 }
 
 }  // namespace omegamap

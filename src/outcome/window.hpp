@@ -29,14 +29,10 @@ public:
     /// The section goes through `centre`, a steady state, if the orbit circles it.
     std::optional<Recurrence> recurrence(Scene& scene, const State* centre) const;
 
-    /// The attractor, if some populations dip ever deeper by a constant factor between bounded
-    /// recoveries: the mark of an attracting heteroclinic cycle on the boundary.
-    std::optional<Attractor> heteroclinic(const Scene& scene) const;
+    std::span<const Step> steps() const { return {steps_.data(), count_}; }
 
 private:
-    std::span<const Step> steps() const { return {steps_.data(), count_}; }
     Mask seemingly_dying(const Scene& scene) const;
-    bool dips_ever_deeper(const Scene& scene, std::size_t i) const;
 
     std::vector<Step> steps_;  ///< reused, so only the first `count_` are current
     std::size_t count_ = 0;

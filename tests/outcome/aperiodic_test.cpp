@@ -26,6 +26,18 @@ TEST(Aperiodic, MayLeonardCycleIsExtinction) {
               0);
 }
 
+TEST(Aperiodic, ADeepSpiralOnItsWayToACycleIsNotHeteroclinic) {
+    // The predator can invade (4, 0), so this system is permanent. Its dips deepen by a steady
+    // factor for many turns before the prey's carrying capacity bounds them.
+    const Model model = model_from(
+        {"x = x*(1 - x/4) - y*(1 - exp(-x))", "y = y*(70*(1 - exp(-x)) - 0.008)"}, "[0.01, 0.2]");
+    for (const bool second_opinion : {false, true}) {
+        EXPECT_EQ(portrait_of(model, {}, 8, {.shortcuts = false, .second_opinion = second_opinion})
+                      .count(Outcome::extinction),
+                  0);
+    }
+}
+
 TEST(Aperiodic, TwoChaoticAttractorsAreToldApart) {
     // w settles at 1 or -1 by its sign, beside the same chaos.
     auto equations = lorenz("28");
