@@ -22,6 +22,8 @@ constexpr double finest_decade = 10;
 constexpr double finest_moving_decade = 5;
 /// In space, anything nearer is within the error of the grid.
 constexpr double finest_space_decade = 3.5;
+/// A climb there that meets so many unknown points has ended within that error, not crossed it.
+constexpr std::uint64_t most_unknown_in_space = 8;
 /// A climb on a hint goes this far past 0, to where trajectories will not be in doubt.
 constexpr double clear_hint = 0.05;
 /// One that ends nearer to 0 than this has only found a bifurcation.
@@ -73,9 +75,10 @@ public:
           space_(prober.assessor, expedition.claim),
           aim_(aim_of(prober.assessor, expedition, dice_)),
           trial_(prober, expedition.claim, space_, dice_, aim_, budget_),
-          decades_(prober.assessor.model.space ? finest_space_decade
-                   : claim_.needs.portrait     ? finest_moving_decade
-                                               : finest_decade),
+          in_space_(prober.assessor.model.space.has_value()),
+          decades_(in_space_               ? finest_space_decade
+                   : claim_.needs.portrait ? finest_moving_decade
+                                           : finest_decade),
           blind_(program_.conditions[claim_.given].needs.portrait ||
                  program_.conditions[claim_.hypothesis].needs.portrait) {}
 
@@ -121,8 +124,10 @@ private:
         Climber climber(place.unit);
         const double resolution = std::pow(10.0, -decades_);
         const std::size_t patience = steps_per_parameter * place.unit.size();
+        const std::uint64_t unknown = trial_.logbook().unknown;
         for (std::size_t step = 0, idle = 0; step < patience && idle < patience / 6; ++step) {
             if (place.score <= enough || !within(1) || climber.settled(resolution)) break;
+            if (in_space_ && trial_.logbook().unknown > unknown + most_unknown_in_space) break;
             const Score score = visit(climber.propose(dice_), follow).score;
             idle = score < place.score ? 0 : idle + 1;
             climber.learn(score < place.score, score <= place.score);
@@ -248,6 +253,7 @@ private:
     SearchSpace space_;
     Aim aim_;
     Trial trial_;
+    bool in_space_;
     double decades_;
     bool blind_;                  ///< whether the claim applies cannot be told without trajectories
     std::vector<Place> samples_;  ///< tested places where the claim applies

@@ -57,9 +57,9 @@ public:
             const bool closed = miss_ < closure * tolerance ||
                                 (miss_ < loosest_closure * tolerance && miss_ > earlier / 2);
             drift_ = std::abs(multiplier_ - multiplier);
-            const bool settled =
+            const bool is_steady =
                 drift_ < multiplier_agreement * std::abs(1 - multiplier_) + multiplier_noise / 10;
-            if (count >= 2 && closed && settled && invasions_settled_) return finish();
+            if (count >= 2 && closed && is_steady && invasions_settled_) return finish();
             idle = closed || miss_ < 0.9 * best ? 0 : idle + 1;
             best = std::min(best, miss_);
         }

@@ -162,12 +162,12 @@ bool keeps_declining(SpaceScene& scene, const SpaceLimit& limit, std::vector<dou
     const double slack = -limit.invasions[i].value / 2;
     for (bool first = true;; first = false) {
         const std::vector<double> rates = per_head_profile(scene, values, i);
-        bool settled = !first;
+        bool is_linear = !first;
         for (std::size_t cell = 0; cell < cells; ++cell) {
             if (!(rates[cell] - at_zero[cell] <= slack)) return false;
-            settled = settled && at_zero[cell] - rates[cell] <= slack;
+            is_linear = is_linear && at_zero[cell] - rates[cell] <= slack;
         }
-        if (settled) return true;
+        if (is_linear) return true;
         for (std::size_t k = 0; k < values.size(); ++k) {
             values[k] = k / cells != i ? limit.anchor.shapes[k] : first ? values[k] : values[k] / 2;
         }
