@@ -230,6 +230,8 @@ void SpaceStepper::finish(const Pack& tolerance) {
                          stages);
         kernels_.combine(cells_, &right_[at], nullptr, h_, differing.data(), differences.data(),
                          count);
+        // Shampine's filter: errors in modes that the next step damps do not shorten this one.
+        diffusion_[i].solve(&right_[at], &right_[at]);
         verdict.positive = reaction_->is_population(i);
         const double noise = diffusion_[i].mixes_cells() ? mode_noise : line_noise;
         for (std::size_t l = 0; l < lane_group; ++l) {

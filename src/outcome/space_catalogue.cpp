@@ -26,6 +26,8 @@ constexpr double resting_range = 10;
 constexpr double stalled_share = 1e-6;
 /// Steps after which a rider that no steady state or cycle explains may be aperiodic.
 constexpr std::uint64_t long_ride = 5000;
+/// Beside a steady state or a cycle that attracts, chaos is often a transient, and gets this long.
+constexpr std::uint64_t transient_ride = 50'000;
 /// A rider is in a cloud if its mean and its extremes fit to this share of the cloud's range.
 constexpr double cloud_fit = 0.3;
 
@@ -173,8 +175,13 @@ bool SpaceCatalogue::is_in_cloud(const SpaceRider& rider, const SpaceLimit& clou
 
 void SpaceCatalogue::judge_long_ride(SpaceRider& rider) const {
     if (rider.status != SpaceRider::Status::moving || rider.steps < long_ride) return;
+    const bool has_regular_attractor = std::ranges::any_of(limits_, [](const SpaceLimit& limit) {
+        return limit.kind != SpaceLimit::Kind::cloud && limit.standing() == Standing::attracts;
+    });
     for (std::size_t k = 0; k < limits_.size(); ++k) {
-        if (is_in_cloud(rider, limits_[k])) return arrive(rider, k);
+        if (!is_in_cloud(rider, limits_[k])) continue;
+        if (!has_regular_attractor || rider.steps >= transient_ride) arrive(rider, k);
+        return;
     }
     for (const BulkHistory& history : rider.history) {
         if (history.high - history.low > resting_range * scene_.tolerance) return;

@@ -7,6 +7,7 @@
 
 #include "outcome/linear.hpp"
 #include "outcome/space_convoy.hpp"
+#include "outcome/space_cycle.hpp"
 #include "outcome/starts.hpp"
 
 namespace omegamap {
@@ -24,6 +25,8 @@ constexpr double chaotic_gain = 2, neutral_gain = 4;
 /// The two halves of the watch must agree to these shares of a bulk's range: its extremes under
 /// chaos, and its smoothly weighted mean and deviation, which converge fast, on a torus.
 constexpr double chaotic_agreement = 0.25, torus_agreement = 2e-4;
+/// An orbit on a torus misses itself by more than this share of its largest deviation.
+constexpr double torus_opening = 1e-3;
 /// A bulk with less range than this many tolerances is at rest.
 constexpr double least_cloud_range = 100;
 
@@ -76,7 +79,7 @@ public:
             }
         }
         const std::optional<Motion> motion = motion_seen();
-        if (!motion) return {};
+        if (!motion || (motion == Motion::quasi_periodic && nearly_closes())) return {};
         SpaceLimit limit;
         limit.kind = SpaceLimit::Kind::cloud;
         limit.present = present_;
@@ -131,6 +134,32 @@ private:
             direction.normalize();
         }
         return true;
+    }
+
+    /// A cycle that repels or attracts very weakly passes every other test of a torus.
+    bool nearly_closes() {
+        SpaceSection section;
+        double widest = 0;
+        for (std::size_t i = 0; i < scene_.size(); ++i) {
+            const BulkSummary whole = summarise(times_, bulks_[i], 0, times_.size() - 1);
+            if (!holds(present_, i) || whole.deviation <= widest) continue;
+            widest = whole.deviation;
+            section = {i, whole.mean};
+        }
+        allowance_ = cloud_steps;
+        SpaceSample at{scene_.period > 0 ? std::fmod(now_.t, scene_.period) : 0, now_.state};
+        Profiles first;
+        for (std::size_t k = 0; k <= most_space_crossings; ++k) {
+            convoy_.load({at.state}, at.t);
+            const auto arrival =
+                convoy_.returns(section, 1, std::numeric_limits<double>::infinity());
+            if (!arrival) return true;
+            at = {0, arrival->front().state};
+            if (k == 0) first = at.state;
+            if (k > 0 && scene_.gap(first, at.state, present_) < torus_opening * widest)
+                return true;
+        }
+        return false;
     }
 
     double total_gain(std::size_t direction) const {
