@@ -58,17 +58,18 @@ std::optional<Evidence> Prober::suspect(std::size_t claim, const Starts& starts)
 
 std::optional<Witness> Prober::confirm(std::size_t claim, Starts starts) {
     if (check.flaw(assessor.terms.parameters())) return {};
+    // Some of the first stepper's starts may be undecided, but none may speak for the claim.
+    const auto first_stepper_objects = [&](std::size_t count) {
+        const Verdict verdict = follow(claim, {count, starts.seed}).verdict;
+        return verdict != Verdict::violated && verdict != Verdict::unknown;
+    };
     auto evidence = assessor.refutation(claim, nullptr);
     if (assessor.program.claims[claim].needs.portrait && evidence != Evidence::certified) {
+        if (first_stepper_objects(starts.count)) return {};
         evidence = assessor.refutation(claim, &classify(true, starts));
     }
     if (evidence == Evidence::sampled) {
-        Starts wide = starts;
-        wide.count = std::max(starts.count, wide_sample);
-        assessor.terms.rest_on(&classify(false, wide), Evidence::sampled);
-        // Among so many some may be undecided, but none may speak for the claim.
-        const Verdict verdict = assessor.assess(claim).verdict;
-        if (verdict != Verdict::violated && verdict != Verdict::unknown) return {};
+        if (first_stepper_objects(std::max(starts.count, wide_sample))) return {};
         starts.count = std::max(starts.count, careful_sample);
         evidence = assessor.refutation(claim, &classify(true, starts));
     }
