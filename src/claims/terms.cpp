@@ -13,6 +13,10 @@ Quantity plain_quantity(const Interval& value) {
             value.finite() ? value.size() : std::min(std::abs(value.lo), std::abs(value.hi))};
 }
 
+Interval count_bounds(double seen, bool may_be_more) {
+    return may_be_more ? Interval(seen, unlimited) : Interval(seen);
+}
+
 /// Relative: the damping ratio of the least damped pair of eigenvalues, which goes on above 1
 /// when they are real. Absolute: the slowest decay against the fastest rate.
 Margin stability_margin(const Spectrum& spectrum) {
@@ -222,8 +226,7 @@ Quantity Terms::from_equilibria(const Term& term) {
     }
     const Equilibria& found = equilibria();
     const auto count = static_cast<double>(found.list.size());
-    if (term.kind == TermKind::equilibria)
-        return {{count, found.complete ? count : unlimited}, count};
+    if (term.kind == TermKind::equilibria) return {count_bounds(count, !found.complete), count};
     const bool unique = found.complete && found.list.size() == 1;
     if (term.kind == TermKind::stable)
         return stability(unique ? found.list[0].spectrum : Spectrum{});
@@ -275,7 +278,7 @@ Quantity Terms::from_starts(const Term& term) {
         all = both(all, truth);
         count += truth == Truth::yes ? 1 : 0;
     }
-    Interval value = term.kind == TermKind::attractors  ? Interval(count, open ? unlimited : count)
+    Interval value = term.kind == TermKind::attractors  ? count_bounds(count, open)
                      : term.kind == TermKind::sometimes ? as_number(decide(count > 0, !open))
                                                         : as_number(all);
     if (Interval cut = value; !value.is_point() && narrow(cut, deduced(term).value)) value = cut;
