@@ -6,9 +6,10 @@ set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 program=${OMEGAMAP:-$root/build/release/omegamap}
 export OMP_NUM_THREADS=${OMP_NUM_THREADS:-2}
-models=(cantrell-cosner li-she khellaf-hamri distributed-delay zeng-bai-li)
+models=(cantrell-cosner li-she khellaf-hamri distributed-delay zeng-bai-li
+    cantrell-cosner-diffusion cantrell-cosner-diffusion-2d)
 
-printf '%-18s %5s %8s  %s\n' model seed seconds 'claims that did not survive'
+printf '%-28s %5s %8s  %s\n' model seed seconds 'claims that did not survive'
 for seed in "${@:-1}"; do
     for model in "${models[@]}"; do
         start=$(date +%s%N)
@@ -16,6 +17,6 @@ for seed in "${@:-1}"; do
         tenths=$((($(date +%s%N) - start) / 100000000))
         fallen=$(awk '$2 ~ /^(refuted|vacuous|inconclusive):$/ { printf "%s (%s %s) ", $1, $2, $3 }' \
             <<<"$report")
-        printf '%-18s %5s %6d.%d  %s\n' "$model" "$seed" $((tenths / 10)) $((tenths % 10)) "$fallen"
+        printf '%-28s %5s %6d.%d  %s\n' "$model" "$seed" $((tenths / 10)) $((tenths % 10)) "$fallen"
     done
 done

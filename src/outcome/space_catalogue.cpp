@@ -51,7 +51,15 @@ bool SpaceCatalogue::add(SpaceLimit limit, std::uint64_t steps) {
         limit.inner.error = std::max(limit.inner.error, widest_radius * limit.pace);
     }
     has_attractor_ = has_attractor_ || limit.standing() == Standing::attracts;
+    has_regular_attractor_ = has_regular_attractor_ || (limit.kind != SpaceLimit::Kind::cloud &&
+                                                        limit.standing() == Standing::attracts);
     limits_.push_back(std::move(limit));
+    // A torus that repels weakly, as a symmetric one may, looks like one that attracts. With
+    // somewhere else for its starts to go, it is not trusted.
+    for (SpaceLimit& known : limits_) {
+        if (has_regular_attractor_ && known.attractor.motion == Motion::quasi_periodic)
+            known.inner = {0, 0};
+    }
     return limits_.back().standing() != Standing::repels;
 }
 
@@ -175,12 +183,9 @@ bool SpaceCatalogue::is_in_cloud(const SpaceRider& rider, const SpaceLimit& clou
 
 void SpaceCatalogue::judge_long_ride(SpaceRider& rider) const {
     if (rider.status != SpaceRider::Status::moving || rider.steps < long_ride) return;
-    const bool has_regular_attractor = std::ranges::any_of(limits_, [](const SpaceLimit& limit) {
-        return limit.kind != SpaceLimit::Kind::cloud && limit.standing() == Standing::attracts;
-    });
     for (std::size_t k = 0; k < limits_.size(); ++k) {
         if (!is_in_cloud(rider, limits_[k])) continue;
-        if (!has_regular_attractor || rider.steps >= transient_ride) arrive(rider, k);
+        if (!has_regular_attractor_ || rider.steps >= transient_ride) arrive(rider, k);
         return;
     }
     for (const BulkHistory& history : rider.history) {

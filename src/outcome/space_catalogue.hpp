@@ -33,6 +33,7 @@ private:
     std::vector<SpaceLimit> limits_;
     std::uint64_t next_cloud_ = 0;  ///< the steps that a rider needs for the next search
     bool has_attractor_ = false;
+    bool has_regular_attractor_ = false;  ///< a steady state or a cycle
     /// Riders with about the swing of a cycle just found get time to reach it before another
     /// search.
     double expected_swing_ = 0;
