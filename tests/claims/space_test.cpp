@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <numbers>
@@ -54,12 +55,10 @@ TEST(Sigma1, ConvergesAtSecondOrderToTheClosedForms) {
                 const SpaceGrid grid({size, std::vector(size.size(), n), {0.7}, {w}});
                 errors.push_back(
                     principal_eigenvalue(grid, 0, std::vector(grid.cells(), 1.0)).value - wanted);
-                const std::string cells = std::to_string(n);
                 const Interval found = value_in_space(
-                    "sigma1(u, 1)", {"d1=0.7", "beta=" + std::to_string(w)},
-                    size.size() == 1
-                        ? "[space]\nsize = [5]\ncells = [" + cells + "]"
-                        : "[space]\nsize = [5, 3]\ncells = [" + cells + ", " + cells + "]");
+                    "sigma1(u, 1)", {"d1=0.7", fmt::format("beta={}", w)},
+                    fmt::format("[space]\nsize = [{}]\ncells = [{}]", fmt::join(size, ", "),
+                                fmt::join(std::vector(size.size(), n), ", ")));
                 expect_encloses(found, wanted, 6 * std::abs(errors.back()));
                 EXPECT_TRUE(Interval(wanted + errors.back()).within(found));
                 widths.push_back(found.width());
