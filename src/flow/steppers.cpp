@@ -65,14 +65,14 @@ EighthOrder prince_dormand() {
     return {a, eighth, difference, c};
 }
 
+}  // namespace
+
 /// Boost 1.81 has the wrong sign of d4, which costs forced equations the method's order.
 struct RosenbrockCoefficients : odeint::default_rosenbrock_coefficients<double> {
     const double d4 = -std::abs(odeint::default_rosenbrock_coefficients<double>::d4);
 };
 
 using Rosenbrock = odeint::rosenbrock4<double, RosenbrockCoefficients>;
-
-}  // namespace
 
 struct Steppers::Odeint {
     explicit Odeint(std::size_t n) : in(n), out(n), error(n) {}

@@ -19,7 +19,7 @@ constexpr double seed_jitter = 1e-6;
 constexpr double chaotic_growth = 4;
 /// Averages have settled if they change by less than this share of the spread. A spiral that
 /// passes for a torus then shrinks by less than 1e-7 a turn.
-constexpr double settled = 3e-5;
+constexpr double settled_change = 3e-5;
 /// A cycle repeats to this share of the motion's size.
 constexpr double repeating = 1e-4;
 /// Standard errors at which a mean over orbits is taken to differ from 0.
@@ -90,7 +90,7 @@ enum class Response { unclear, returns, stays_apart };
 
 Response response(const Stint& reference, const Stint& early, const Stint& late, Mask alive) {
     if (!early.complete || !late.complete) return Response::unclear;
-    const double noise = settled * spread_of(reference, alive);
+    const double noise = settled_change * spread_of(reference, alive);
     const double apart = separation(late, reference, alive);
     if (apart < 3 * noise || apart < separation(early, reference, alive) / 2)
         return Response::returns;
@@ -120,7 +120,7 @@ public:
             if (earlier_.empty() || !populations_steady()) continue;
             if (chaotic(earlier_) && chaotic(stints_)) return prove_chaos(exposure);
             const double previous = std::exchange(change, regular_change());
-            if (change < settled) return judge_torus(tolerance);
+            if (change < settled_change) return judge_torus(tolerance);
             // On a torus the change falls quickly; on a slow spiral it grows with the stint.
             setbacks = change > previous && stints_.front().growth < 1 ? setbacks + 1 : 0;
         }
@@ -243,7 +243,7 @@ private:
                     .error;
             };
             return combined(1) <=
-                   mixing * combined(-1) + settled * spread_of(stints_.front(), alive());
+                   mixing * combined(-1) + settled_change * spread_of(stints_.front(), alive());
         });
     }
 
@@ -308,7 +308,7 @@ std::vector<std::vector<State>> on_neutral_tori(Scene& scene, const Watch& traps
         if (!second[k].complete || !first[k].complete || second[k].growth > chaotic_growth)
             continue;
         const double spread = spread_of(second[k], face.alive);
-        if (!(separation(first[k], second[k], face.alive) < 10 * settled * spread)) continue;
+        if (!(separation(first[k], second[k], face.alive) < 10 * settled_change * spread)) continue;
         candidates.push_back(k);
         seeds.push_back({kicked(scene, second[k].crossings.back(), face.alive, kick_size * spread,
                                 k + crossings),

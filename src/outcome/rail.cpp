@@ -34,15 +34,15 @@ constexpr double end_margin = 0.1;
 /// Lanes take about a fifth of the work of a lone return.
 constexpr double rail_patience = 1.5;
 
-struct Sample {
+}  // namespace
+
+struct RailSample {
     double seed = 0;  ///< the distance along the head's direction that it came from
     State y = {};
     std::optional<Event> mapped = {};
     double u = 0;
     double gain = 0;
 };
-
-}  // namespace
 
 class RailSide {
 public:
@@ -67,11 +67,11 @@ public:
     double sign() const { return sign_; }
 
     void add(double seed, State y, std::optional<Event> mapped) {
-        Sample sample{seed, std::move(y), std::move(mapped)};
+        RailSample sample{seed, std::move(y), std::move(mapped)};
         sample.u = distance(sample.y);
         if (sample.mapped) sample.gain = 1 - distance(sample.mapped->y) / sample.u;
         const auto place = std::find_if(samples_.begin(), samples_.end(),
-                                        [&](const Sample& s) { return s.seed > seed; });
+                                        [&](const RailSample& s) { return s.seed > seed; });
         samples_.insert(place, std::move(sample));
     }
 
@@ -79,7 +79,7 @@ public:
     void review(double tolerance) {
         linked_ = 0;
         for (std::size_t k = 1; k < samples_.size(); ++k) {
-            const Sample& outer = samples_[k];
+            const RailSample& outer = samples_[k];
             const bool inward =
                 outer.mapped && outer.gain * outer.u > resolved_displacement * tolerance;
             if (inward && link(k)) {
@@ -115,7 +115,7 @@ private:
     }
 
     bool link(std::size_t k) const {
-        const Sample &inner = samples_[k - 1], &outer = samples_[k];
+        const RailSample &inner = samples_[k - 1], &outer = samples_[k];
         if (!inner.mapped || !outer.mapped) return false;
         const double slower = outer.mapped->t / inner.mapped->t;
         if (!(outer.u > inner.u && outer.gain < 1.05 && slower < time_ratio &&
@@ -124,7 +124,7 @@ private:
         if ((1 - outer.gain) * outer.u <= inner.u) return true;
         double expected = inner.gain;
         if (k > 1) {
-            const Sample& before = samples_[k - 2];
+            const RailSample& before = samples_[k - 2];
             expected += (inner.gain - before.gain) * (outer.u - inner.u) / (inner.u - before.u);
         }
         return std::abs(outer.gain - expected) <= gain_roughness * std::min(inner.gain, outer.gain);
@@ -134,7 +134,7 @@ private:
     const RailHead& head_;
     std::size_t along_;
     double sign_;
-    std::vector<Sample> samples_;
+    std::vector<RailSample> samples_;
     std::vector<double> wanted_;
     std::size_t linked_ = 0;
 };

@@ -17,7 +17,7 @@ constexpr double on_cycle = 1e-5;
 /// Probation costs far more than Newton's method, so it waits for this much work and these
 /// crossings.
 constexpr std::uint64_t first_probation = 12'000;
-constexpr std::size_t least_crossings = 8;
+constexpr std::size_t probation_crossings = 8;
 /// Each orbit on probation may have this many times the work of the rider.
 constexpr std::uint64_t probation_effort = 16;
 /// Crossings over which the extent and means of an aperiodic attractor are measured.
@@ -89,7 +89,7 @@ Finding RecurrentSearch::probe(const Recurrence& seen, const State* centre, std:
     if (const auto found = try_cycle(seen, seen.face, centre)) return *found;
     // A monotone map of a line has no aperiodic orbits.
     if (std::popcount(free) <= 1 || work < next_probation_ ||
-        seen.crossings.size() < least_crossings)
+        seen.crossings.size() < probation_crossings)
         return {};
     const State& last = seen.crossings.back();
     // Another probation would only give the same transient another chance to pass.
@@ -97,7 +97,9 @@ Finding RecurrentSearch::probe(const Recurrence& seen, const State* centre, std:
         known != nullptr && !known->attractor)
         return {};
     const Finding finding = consider(
-        probation(*scene_, catalogue_->watch(), seen, probation_effort * work, exposure_), centre);
+        probation(*scene_, catalogue_->watch(), seen,
+                  std::min(probation_effort * work, scene_->numerics.max_steps), exposure_),
+        centre);
     if (!finding.any()) next_probation_ = 3 * work;
     return finding;
 }
