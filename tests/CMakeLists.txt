@@ -32,5 +32,6 @@ foreach(layer expr model flow outcome claims atlas survey cli)
         PROPERTIES ${properties})
 endforeach()
 
+add_subdirectory(docs)
 add_subdirectory(install)
 add_subdirectory(slurm)
