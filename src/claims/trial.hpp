@@ -22,6 +22,7 @@ struct Score {
         2;  ///< 2: `given` does not hold; 1: the hypothesis is not as wanted; 0: neither
     double distance = unlimited;  ///< the margin of the first obstacle, or of the conclusion
 
+    // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 sees the 0 that <=> compares with
     auto operator<=>(const Score&) const = default;
 };
 

@@ -27,7 +27,7 @@ Command models_command() {
     const auto name = std::make_shared<std::string>();
     return {.name = "models",
             .summary = "List the built-in models, or print the file of one",
-            .examples = "omegamap models li-she > mine.toml",
+            .examples = "omegamap models NAME > mine.toml",
             .options = {text_option("NAME", "", *name, "A built-in model, or a model file")},
             .run = [name] {
                 if (name->empty()) {

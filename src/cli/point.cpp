@@ -111,7 +111,7 @@ Command point_command() {
         .name = "point",
         .summary = "Classify one parameter point: its attractors, equilibria and verdicts",
         .examples =
-            "omegamap point cantrell-cosner E=3 C=0.1\n"
+            "omegamap point mine.toml K=3 d=1/10\n"
             "omegamap point plane.h5 --index 2080 --write point.json",
         .options =
             {required(text_option("MODEL", "", a->model,

@@ -141,7 +141,7 @@ Command stress_command() {
     return {.name = "stress",
             .summary = "Search a model's parameter ranges for counterexamples to its claims",
             .examples =
-                "omegamap stress li-she -o witnesses\n"
+                "omegamap stress mine.toml -o witnesses\n"
                 "mpirun -n 16 omegamap stress mine.toml --claim my-conjecture --budget 1e6",
             .options =
                 {required(text_option("MODEL", "", a->model, "A built-in model, or a model file")),

@@ -14,9 +14,9 @@ namespace {
 
 constexpr int samples_per_side = 16;
 constexpr double sample_ratio = 1.3;
-/// Rounds in which a doubtful link is cut into `refinement` links.
+/// Rounds in which a doubtful link is cut into `refined_links` links.
 constexpr int refinement_rounds = 3;
-constexpr int refinement = 4;
+constexpr int refined_links = 4;
 /// How far g may stray from the line through the two samples before, relative to g.
 constexpr double gain_roughness = 0.4;
 constexpr double time_ratio = 1.25;
@@ -86,9 +86,9 @@ public:
                 if (linked_ == k - 1) linked_ = k;
                 continue;
             }
-            for (int j = 1; j < refinement; ++j) {
+            for (int j = 1; j < refined_links; ++j) {
                 wanted_.push_back(samples_[k - 1].seed +
-                                  (outer.seed - samples_[k - 1].seed) * j / refinement);
+                                  (outer.seed - samples_[k - 1].seed) * j / refined_links);
             }
             if (!inward) break;
         }

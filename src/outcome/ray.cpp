@@ -17,7 +17,7 @@ constexpr double singular_rate = 1e-6 / shortest_step;
 /// Rates along a ray are unchanged if they agree to this.
 constexpr double same_rate = 1e-3;
 /// Populations are coupled if an e-fold of one changes the other's rate by this share.
-constexpr double coupling = 1e-6;
+constexpr double least_coupling = 1e-6;
 /// Survivors are at their steady state within this.
 constexpr double at_rest = 1e-5;
 
@@ -64,7 +64,7 @@ std::vector<std::vector<Eigen::Index>> coupled_groups(const Matrix& slopes, doub
 
 /// Gives coupled populations their common rate. False unless they are locked in proportion.
 bool lock_groups(const Matrix& slopes, Vector& rates) {
-    for (const auto& group : coupled_groups(slopes, -coupling * rates.maxCoeff())) {
+    for (const auto& group : coupled_groups(slopes, -least_coupling * rates.maxCoeff())) {
         if (group.size() == 1) continue;
         const double mismatch = rates(group).maxCoeff() - rates(group).minCoeff();
         // One eigenvalue is 0, for sinking together. The others must pull far harder than the

@@ -12,9 +12,10 @@ while read -r target; do
     [[ -e $(dirname "$page")/$target ]] || { echo "$page: no file $target" >&2 && exit 1; }
 done < <(grep -oP '\]\(\K(?!https?:)[^)#]+' "$page" || true)
 
-# Files go to their names, and commands to block-001.sh, block-002.py and so on.
+# Files go to their names, commands to block-001.sh and so on, and all Python to block-last.py.
 awk '/^```toml/ { getline; file = $1 == "#" && $2 ~ /\.toml$/ ? $2 : "" }
-     /^```(sh|python)$/ { file = sprintf("block-%03d.%s", ++count, $0 ~ /sh/ ? "sh" : "py"); next }
+     /^```sh$/ { file = sprintf("block-%03d.sh", ++count); next }
+     /^```python$/ { file = "block-last.py"; next }
      /^```/ { file = "" }
      file { print >file }' "$page"
 cp -r "$root/jobs" .
@@ -25,6 +26,7 @@ mkdir bin
 cat >bin/omegamap <<WRAPPER
 #!/usr/bin/env bash
 [[ \$1 == stress && \$* != *--budget* ]] && set -- "\$@" --budget 2000
+[[ \$1 == point && \$* != *--starts* && \$2 != *.h5 ]] && set -- "\$@" --starts 8
 exec "$program" "\$@"
 WRAPPER
 cat >bin/omegamap-report <<WRAPPER
