@@ -16,7 +16,7 @@
 
 #include "model/read.hpp"
 #include "outcome/classifier.hpp"
-#include "outcome/space_convoy.hpp"
+#include "outcome/space/convoy.hpp"
 
 namespace omegamap {
 namespace {

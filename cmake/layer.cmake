@@ -6,9 +6,9 @@ function(omegamap_options target)
         $<$<BOOL:${OMEGAMAP_WERROR}>:-Werror>)
 endfunction()
 
-# The library omegamap_NAME from every source in the current folder but main.cpp.
+# The library omegamap_NAME from every source below the current folder but main.cpp.
 function(omegamap_layer name)
-    file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
     list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
     add_library(omegamap_${name} STATIC ${sources})
     set_target_properties(omegamap_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)

@@ -34,7 +34,7 @@ Handle file_access() {
     // The 1.8 format has large attributes and checksums on its metadata. Later ones mark a file as
     // open, and would not open it again after a kill.
     check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
-    // Writers have atlas/lock.hpp, and readers are always welcome.
+    // Writers have the lock of atlas/disk.hpp, and readers are always welcome.
     check(H5Pset_file_locking(access, false, true));
     return access;
 }

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "claims/truth.hpp"
+#include "claims/algebra/truth.hpp"
 #include "claims/verdict.hpp"
 #include "model/survey.hpp"
 #include "outcome/portrait.hpp"

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "claims/equilibria.hpp"
+#include "claims/algebra/equilibria.hpp"
 
 namespace omegamap {
 

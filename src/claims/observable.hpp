@@ -4,7 +4,7 @@
 #include <functional>
 #include <optional>
 
-#include "claims/interval.hpp"
+#include "claims/algebra/interval.hpp"
 #include "model/model.hpp"
 #include "outcome/portrait.hpp"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "outcome/space_linear.hpp"
+#include "outcome/space/linear.hpp"
 
 namespace omegamap {
 namespace {

@@ -8,8 +8,8 @@
 #include <optional>
 
 #include "claims/observable.hpp"
-#include "flow/space_grid.hpp"
-#include "flow/space_reaction.hpp"
+#include "flow/space/grid.hpp"
+#include "flow/space/reaction.hpp"
 
 namespace omegamap {
 

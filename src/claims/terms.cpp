@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "claims/exact.hpp"
+#include "claims/algebra/exact.hpp"
 #include "claims/observable.hpp"
 
 namespace omegamap {

@@ -9,8 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include "claims/algebra/equilibria.hpp"
 #include "claims/alone.hpp"
-#include "claims/equilibria.hpp"
 #include "claims/program.hpp"
 #include "claims/space_terms.hpp"
 #include "outcome/portrait.hpp"

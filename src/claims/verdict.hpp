@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "claims/truth.hpp"
+#include "claims/algebra/truth.hpp"
 #include "model/model.hpp"
 #include "outcome/portrait.hpp"
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "claims/equilibria.hpp"
+#include "claims/algebra/equilibria.hpp"
 #include "survey/surveyor.hpp"
 
 namespace omegamap {

@@ -1,5 +1,5 @@
 // omegamap stress
-#include "claims/stress.hpp"
+#include "claims/search/stress.hpp"
 
 #include <fmt/format.h>
 #include <unistd.h>

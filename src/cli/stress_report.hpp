@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "claims/stress.hpp"
+#include "claims/search/stress.hpp"
 
 namespace omegamap {
 

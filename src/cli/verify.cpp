@@ -4,7 +4,7 @@
 #include <memory>
 #include <sstream>
 
-#include "claims/verification.hpp"
+#include "claims/search/verification.hpp"
 #include "cli/command.hpp"
 #include "cli/terminal.hpp"
 

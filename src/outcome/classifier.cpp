@@ -1,7 +1,7 @@
 #include "outcome/classifier.hpp"
 
-#include "outcome/ode_classifier.hpp"
-#include "outcome/space_classifier.hpp"
+#include "outcome/ode/classifier.hpp"
+#include "outcome/space/classifier.hpp"
 
 namespace omegamap {
 

@@ -1,9 +1,9 @@
-#include "claims/equilibria.hpp"
+#include "claims/algebra/equilibria.hpp"
 
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
-#include "claims/branch_and_prune.hpp"
+#include "claims/algebra/branch_and_prune.hpp"
 #include "claims/support.hpp"
 
 namespace omegamap {

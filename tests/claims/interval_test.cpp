@@ -1,11 +1,11 @@
-#include "claims/interval.hpp"
+#include "claims/algebra/interval.hpp"
 
 #include <gtest/gtest.h>
 
 #include <random>
 
-#include "claims/exact.hpp"
-#include "claims/positive_roots.hpp"
+#include "claims/algebra/exact.hpp"
+#include "claims/algebra/positive_roots.hpp"
 #include "expr/parse.hpp"
 
 namespace omegamap {

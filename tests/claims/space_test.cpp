@@ -4,10 +4,10 @@
 #include <numbers>
 
 #include "claims/assessor.hpp"
-#include "claims/stress.hpp"
+#include "claims/search/stress.hpp"
 #include "claims/support.hpp"
 #include "outcome/classifier.hpp"
-#include "outcome/space_linear.hpp"
+#include "outcome/space/linear.hpp"
 
 namespace omegamap {
 namespace {

@@ -1,10 +1,10 @@
-#include "claims/stress.hpp"
+#include "claims/search/stress.hpp"
 
 #include <gtest/gtest.h>
 
-#include "claims/search_space.hpp"
+#include "claims/search/search_space.hpp"
+#include "claims/search/verification.hpp"
 #include "claims/support.hpp"
-#include "claims/verification.hpp"
 
 namespace omegamap {
 namespace {

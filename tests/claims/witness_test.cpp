@@ -1,9 +1,9 @@
-#include "claims/witness.hpp"
+#include "claims/search/witness.hpp"
 
 #include <gtest/gtest.h>
 
+#include "claims/search/verification.hpp"
 #include "claims/support.hpp"
-#include "claims/verification.hpp"
 #include "omegamap/error.hpp"
 
 namespace omegamap {

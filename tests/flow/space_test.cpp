@@ -3,7 +3,7 @@
 #include <boost/numeric/odeint/stepper/runge_kutta4.hpp>
 #include <cmath>
 
-#include "flow/space_stepper.hpp"
+#include "flow/space/stepper.hpp"
 #include "model/read.hpp"
 
 namespace omegamap {

@@ -3,7 +3,7 @@
 
 #include "outcome/linear.hpp"
 #include "outcome/portraits.hpp"
-#include "outcome/space_linear.hpp"
+#include "outcome/space/linear.hpp"
 
 namespace omegamap {
 namespace {

@@ -1,0 +1,92 @@
+// Steps of a reaction-diffusion system, for one start in each lane and with a step size for each.
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "flow/meter.hpp"
+#include "flow/space/terms.hpp"
+
+namespace omegamap {
+
+/// A state in space: variable i in a cell is exp(levels[i]) * shapes[i * cells + cell]. Only
+/// factored populations have a level other than 0, and so they can dip to any depth.
+struct Profiles {
+    std::vector<double> levels, shapes;
+
+    std::size_t cells() const { return shapes.size() / levels.size(); }
+    std::span<const double> shape(std::size_t i) const { return {&shapes[i * cells()], cells()}; }
+    double mean_shape(std::size_t i) const;
+    /// In the model's own variables, [variable][cell].
+    std::vector<double> values() const;
+};
+
+/// Kennedy and Carpenter's additive Runge-Kutta pair ARK4(3)6L[2]SA: diffusion is implicit and
+/// L-stable, reaction explicit. The growth of a factored population as a whole, at the rate that
+/// it has when the step begins, is taken out as an integrating factor. Errors are relative in
+/// every cell. No lane's result depends on the others.
+class SpaceStepper {
+public:
+    /// Both must outlive the stepper.
+    SpaceStepper(const Reaction& reaction, Meter& meter);
+
+    /// Errors in a signed variable are measured against its unit.
+    void bind(const SpaceGrid& grid, std::span<const double> units);
+    void load(std::size_t lane, const Profiles& state, double t);
+
+    /// Tries a step in every lane; h = 0 leaves one idle.
+    void attempt(const Pack& h, const Pack& tolerance);
+    /// The trial step's error over the tolerance; infinite if anything is not finite.
+    double ratio(std::size_t lane) const { return ratio_[lane]; }
+    /// Moves the lanes where `chosen` is positive to the end of the trial step.
+    void commit(const Pack& chosen);
+
+    double time(std::size_t lane) const { return t_[lane]; }
+    void set_time(std::size_t lane, double t) { t_[lane] = t; }
+    Profiles state(std::size_t lane) const { return unpacked(lane, levels_, shapes_); }
+    Profiles trial(std::size_t lane) const { return unpacked(lane, trial_levels_, trial_); }
+
+    /// A variable's *bulk* is the logarithm of its mean over space, or if it is signed that mean
+    /// over its unit.
+    double bulk(std::size_t lane, std::size_t i) const { return bulk_[i][lane]; }
+    double trial_bulk(std::size_t lane, std::size_t i) const { return trial_bulk_[i][lane]; }
+    double bulk_of(const Profiles& state, std::size_t i) const;
+    /// The share of the trial step at which a bulk meets a level that it crosses.
+    double fraction_at(std::size_t lane, std::size_t i, double level) const;
+    /// The largest |value| of a variable after the trial step.
+    double peak(std::size_t lane, std::size_t i) const;
+
+private:
+    static constexpr std::size_t stages = 6;
+
+    void begin();
+    void stage(std::size_t s);
+    void react(std::size_t s, const Packs& shapes);
+    void finish(const Pack& tolerance);
+    Pack mean(const Packs& profiles, std::size_t i) const;
+    double bulk_at(std::size_t i, double level, double mean) const;
+    void normalise(std::size_t lane, std::size_t i);
+    Profiles unpacked(std::size_t lane, const Packs& levels, const Packs& shapes) const;
+
+    const Reaction* reaction_;
+    Meter* meter_;
+    SpaceKernels kernels_ = best_space_kernels();
+    PackedReaction terms_;
+    std::vector<PackedDiffusion> diffusion_;
+    std::size_t cells_ = 0;
+    std::vector<double> units_, losses_;
+    std::vector<double> error_weights_;  ///< per variable and cell
+    Pack t_{}, h_{}, ratio_{};
+    // Per variable. `growth_` is the rate in the integrating factor.
+    Packs levels_, trial_levels_, bulk_, trial_bulk_, means_, slopes_, trial_means_, peaks_;
+    Packs growth_, scales_, shifts_;
+    // Per variable and cell.
+    Packs shapes_, trial_, right_;
+    std::array<Packs, stages> reacted_, diffused_;
+};
+
+/// The factor by which a step with this error ratio is changed for the next try.
+double next_step_factor(double ratio);
+
+}  // namespace omegamap

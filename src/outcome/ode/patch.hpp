@@ -1,0 +1,24 @@
+#pragma once
+
+#include <optional>
+
+#include "outcome/ode/floquet.hpp"
+
+namespace omegamap {
+
+/// A piece of a section, about a stable cycle's point, that the return map draws into that point:
+/// an ellipsoid in the survivors, below a ceiling in the other populations.
+struct Patch {
+    Region ellipsoid;
+    State ceiling;
+    /// No scaled component of a state in the ellipsoid is further than this from its centre.
+    double reach = 0;
+
+    bool contains(const State& y) const;
+};
+
+/// `invasion` is needed if the cycle has dying populations. Empty if no patch passes the checks.
+std::optional<Patch> cycle_patch(Scene& scene, const Cycle& cycle,
+                                 const std::optional<Invasion>& invasion);
+
+}  // namespace omegamap

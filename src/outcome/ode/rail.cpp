@@ -1,0 +1,245 @@
+// With u the distance from the head, the gain g(u) = 1 - R(u) / u is sampled outward. The rail
+// goes on from one sample to the next if R maps the outer one to within the inner one, which by
+// monotonicity leaves no room for a cycle between them, or if g is so smooth there that it cannot
+// reach 0. The return time must be smooth too: it diverges wherever orbits part at a saddle.
+#include "outcome/ode/rail.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "outcome/ode/shooting.hpp"
+
+namespace omegamap {
+namespace {
+
+constexpr int samples_per_side = 16;
+constexpr double sample_ratio = 1.3;
+/// Rounds in which a doubtful link is cut into `refined_links` links.
+constexpr int refinement_rounds = 3;
+constexpr int refined_links = 4;
+/// How far g may stray from the line through the two samples before, relative to g.
+constexpr double gain_roughness = 0.4;
+constexpr double time_ratio = 1.25;
+/// A displacement must be this many tolerances to have a sign.
+constexpr double resolved_displacement = 100;
+/// Beyond the arrivals seen, for those that were not; off the plane twice, as samples settle
+/// inward.
+constexpr double overshoot = 1.5;
+/// Toward an unstable centre g falls to 0; the rail stops this close to it.
+constexpr double centre_gap = 0.02;
+/// Off the plane, the width of the rail relative to u, and the share of its length given up so
+/// that a state within that width is not thrown past the end.
+constexpr double rail_width = 0.02;
+constexpr double end_margin = 0.1;
+/// Lanes take about a fifth of the work of a lone return.
+constexpr double rail_patience = 1.5;
+
+}  // namespace
+
+struct RailSample {
+    double seed = 0;  ///< the distance along the head's direction that it came from
+    State y = {};
+    std::optional<Event> mapped = {};
+    double u = 0;
+    double gain = 0;
+};
+
+class RailSide {
+public:
+    RailSide(Scene& scene, const RailHead& head, std::size_t along, double sign)
+        : scene_(scene), head_(head), along_(along), sign_(sign) {
+        samples_.push_back({0, head.point, Event{head.point, head.period}, 0, 1 - head.multiplier});
+    }
+
+    /// Spaced geometrically from the head, and from a centre at `length` if `closed`.
+    void plan(double length, bool closed, int density) {
+        const int count = samples_per_side * density;
+        for (int k = 0; k < count; ++k) {
+            const double share = static_cast<double>(k) / count;
+            const double logit = -std::log(centre_gap) * (1 - 2 * share);
+            wanted_.push_back(length * (closed
+                                            ? 1 / (1 + std::exp(-logit))
+                                            : std::pow(sample_ratio, -samples_per_side * share)));
+        }
+    }
+
+    std::vector<double> take_wanted() { return std::exchange(wanted_, {}); }
+    double sign() const { return sign_; }
+
+    void add(double seed, State y, std::optional<Event> mapped) {
+        RailSample sample{seed, std::move(y), std::move(mapped)};
+        sample.u = distance(sample.y);
+        if (sample.mapped) sample.gain = 1 - distance(sample.mapped->y) / sample.u;
+        const auto place = std::find_if(samples_.begin(), samples_.end(),
+                                        [&](const RailSample& s) { return s.seed > seed; });
+        samples_.insert(place, std::move(sample));
+    }
+
+    /// Counts the samples that are linked to the head, and asks for more where links are doubtful.
+    void review(double tolerance) {
+        linked_ = 0;
+        for (std::size_t k = 1; k < samples_.size(); ++k) {
+            const RailSample& outer = samples_[k];
+            const bool inward =
+                outer.mapped && outer.gain * outer.u > resolved_displacement * tolerance;
+            if (inward && link(k)) {
+                if (linked_ == k - 1) linked_ = k;
+                continue;
+            }
+            for (int j = 1; j < refined_links; ++j) {
+                wanted_.push_back(samples_[k - 1].seed +
+                                  (outer.seed - samples_[k - 1].seed) * j / refined_links);
+            }
+            if (!inward) break;
+        }
+    }
+
+    void append_nodes(std::vector<State>& nodes) const {
+        for (std::size_t k = 1; k <= linked_; ++k) nodes.push_back(samples_[k].y);
+    }
+
+    /// The length over which the rail holds. Off the plane, images must land on the curve.
+    double length(const Rail& rail) const {
+        if (rail.across_ == 0) return samples_[linked_].u;
+        std::size_t k = 0;
+        for (; k < linked_; ++k) {
+            const auto& mapped = samples_[k + 1].mapped;
+            if (!mapped || !(rail.offset(scene_, mapped->y) < 0.5)) break;
+        }
+        return (1 - end_margin) * samples_[k].u;
+    }
+
+private:
+    double distance(const State& y) const {
+        return sign_ * (y[along_] - head_.point[along_]) / scene_.scale(along_);
+    }
+
+    bool link(std::size_t k) const {
+        const RailSample &inner = samples_[k - 1], &outer = samples_[k];
+        if (!inner.mapped || !outer.mapped) return false;
+        const double slower = outer.mapped->t / inner.mapped->t;
+        if (!(outer.u > inner.u && outer.gain < 1.05 && slower < time_ratio &&
+              slower > 1 / time_ratio))
+            return false;
+        if ((1 - outer.gain) * outer.u <= inner.u) return true;
+        double expected = inner.gain;
+        if (k > 1) {
+            const RailSample& before = samples_[k - 2];
+            expected += (inner.gain - before.gain) * (outer.u - inner.u) / (inner.u - before.u);
+        }
+        return std::abs(outer.gain - expected) <= gain_roughness * std::min(inner.gain, outer.gain);
+    }
+
+    Scene& scene_;
+    const RailHead& head_;
+    std::size_t along_;
+    double sign_;
+    std::vector<RailSample> samples_;
+    std::vector<double> wanted_;
+    std::size_t linked_ = 0;
+};
+
+namespace {
+
+/// Maps the samples that the sides want. False if they want none.
+bool sample_sides(Scene& scene, const RailHead& head, const Vector& direction,
+                  std::vector<RailSide>& sides, double tolerance) {
+    const auto free = members(free_variables(scene, head.map, scene.face_of(head.point)));
+    std::vector<std::pair<RailSide*, double>> seeds;
+    std::vector<State> states;
+    for (RailSide& side : sides) {
+        for (const double seed : side.take_wanted()) {
+            seeds.emplace_back(&side, seed);
+            states.push_back(displaced(scene, head.point, free, side.sign() * seed * direction));
+        }
+    }
+    if (states.empty()) return false;
+    auto mapped = images(scene, head.map, states, tolerance, rail_patience);
+    if (free.size() > 1) {
+        // The first return only settles the samples on the surface.
+        const auto settled = mapped;
+        for (std::size_t k = 0; k < states.size(); ++k) {
+            if (const auto& event = settled[k]) states[k] = event->y;
+        }
+        mapped = images(scene, head.map, states, tolerance, rail_patience);
+        for (std::size_t k = 0; k < states.size(); ++k) {
+            if (!settled[k]) mapped[k].reset();
+        }
+    }
+    for (std::size_t k = 0; k < states.size(); ++k) {
+        seeds[k].first->add(seeds[k].second, std::move(states[k]), std::move(mapped[k]));
+    }
+    for (RailSide& side : sides) side.review(tolerance);
+    return true;
+}
+
+}  // namespace
+
+std::optional<Rail> Rail::lay(Scene& scene, const RailHead& head,
+                              const std::vector<State>& arrivals, const State* centre,
+                              int density) {
+    const Mask free = free_variables(scene, head.map, scene.face_of(head.point));
+    Eigen::Index leading = 0;
+    head.direction.cwiseAbs().maxCoeff(&leading);
+    Rail rail;
+    rail.along_ = members(free)[static_cast<std::size_t>(leading)];
+    rail.across_ = free & ~bit(rail.along_);
+    rail.origin_ = rail.from_ = rail.to_ = head.point[rail.along_];
+    const double unit = scene.scale(rail.along_);
+
+    std::vector<RailSide> sides;
+    for (const double sign : {-1.0, 1.0}) {
+        const auto beyond = [&](const State& y) {
+            return sign * (y[rail.along_] - rail.origin_) / unit;
+        };
+        double length = 0;
+        for (const State& y : arrivals)
+            length = std::max(length,
+                              (rail.across_ == 0 ? overshoot : overshoot * overshoot) * beyond(y));
+        const bool closed = centre != nullptr && beyond(*centre) > 0;
+        // Next to a cycle there is always a little, so that it can be reached from that side.
+        if (centre != &head.point) length = closed ? beyond(*centre) : std::max(length, centre_gap);
+        if (length == 0) continue;
+        sides.emplace_back(scene, head, rail.along_, sign);
+        sides.back().plan(length, closed, density);
+    }
+    const double tolerance = scene.numerics.tolerance * (head.multiplier > 0.99 ? 0.03 : 1);
+    const Vector direction = head.direction / head.direction[leading];
+    for (int round = 0;
+         round <= refinement_rounds && sample_sides(scene, head, direction, sides, tolerance);)
+        ++round;
+
+    rail.nodes_ = {head.point};
+    for (const RailSide& side : sides) side.append_nodes(rail.nodes_);
+    std::sort(rail.nodes_.begin(), rail.nodes_.end(),
+              [&](const State& a, const State& b) { return a[rail.along_] < b[rail.along_]; });
+    if (rail.nodes_.size() < 2) return {};
+    for (const RailSide& side : sides) {
+        (side.sign() < 0 ? rail.from_ : rail.to_) += side.sign() * unit * side.length(rail);
+    }
+    return rail;
+}
+
+double Rail::offset(const Scene& scene, const State& y) const {
+    const auto next =
+        std::partition_point(nodes_.begin() + 1, nodes_.end() - 1,
+                             [&](const State& node) { return node[along_] < y[along_]; });
+    const State &a = *(next - 1), &b = *next;
+    const double share = (y[along_] - a[along_]) / (b[along_] - a[along_]);
+    double largest = 0;
+    for (std::size_t i = 0; i < scene.size; ++i) {
+        if (has(across_, i))
+            largest =
+                std::max(largest, std::abs(y[i] - a[i] - share * (b[i] - a[i])) / scene.scale(i));
+    }
+    const double outer = std::max(std::abs(a[along_] - origin_), std::abs(b[along_] - origin_));
+    return largest / (rail_width * outer / scene.scale(along_));
+}
+
+bool Rail::carries(const Scene& scene, const State& y, double error) const {
+    const double margin = error * scene.scale(along_);
+    if (!(y[along_] > from_ + margin && y[along_] < to_ - margin)) return false;
+    return across_ == 0 || offset(scene, y) < 1;
+}
+
+}  // namespace omegamap

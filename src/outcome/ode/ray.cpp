@@ -1,0 +1,206 @@
+#include "outcome/ode/ray.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace omegamap {
+namespace {
+
+/// E-folds along a ray at which the rates are looked at.
+constexpr std::array ray_lengths{1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1e3, 1e4, 1e5, 1e6, 1e7};
+/// Logarithms beyond this are extrapolated along a ray; the others may be oscillating.
+constexpr double extreme_logarithm = 30;
+/// A ray stops rising here, where squares are still finite.
+constexpr double highest_logarithm = 340;
+/// A rate that is the reason for a collapse of the steps is at least this.
+constexpr double singular_rate = 1e-6 / shortest_step;
+/// Rates along a ray are unchanged if they agree to this.
+constexpr double same_rate = 1e-3;
+/// Populations are coupled if an e-fold of one changes the other's rate by this share.
+constexpr double least_coupling = 1e-6;
+/// Survivors are at their steady state within this.
+constexpr double at_rest = 1e-5;
+
+/// The state after time `tau` along the ray, for the purpose of following variable `k`.
+State along_ray(const Scene& scene, State y, const State& rates, std::size_t k, double tau) {
+    for (std::size_t i = 0; i < scene.size; ++i) {
+        if (!scene.is_population(i)) {
+            // Signed variables that grow do so geometrically.
+            const double e_folds = std::min(rates[i] / y[i] * tau, highest_logarithm / 2);
+            if (e_folds > 0 && (i == k || std::abs(y[i]) > std::exp(extreme_logarithm)))
+                y[i] *= std::exp(e_folds);
+        } else if (i == k || y[i] > extreme_logarithm) {
+            y[i] = std::clamp(y[i] + rates[i] * tau, std::min(y[i], 0.0),
+                              std::max(y[i], highest_logarithm));
+        } else if (y[i] < -extreme_logarithm) {
+            y[i] = std::min(y[i] + rates[i] * tau, scene.top(i));
+        }
+    }
+    return y;
+}
+
+/// Sets of populations whose rates depend on each other's densities.
+std::vector<std::vector<Eigen::Index>> coupled_groups(const Matrix& slopes, double threshold) {
+    std::vector<std::vector<Eigen::Index>> groups;
+    std::vector<bool> placed(static_cast<std::size_t>(slopes.rows()));
+    const auto place = [&](Eigen::Index i) {
+        if (placed[static_cast<std::size_t>(i)]) return;
+        placed[static_cast<std::size_t>(i)] = true;
+        groups.back().push_back(i);
+    };
+    for (Eigen::Index first = 0; first < slopes.rows(); ++first) {
+        if (placed[static_cast<std::size_t>(first)]) continue;
+        groups.emplace_back();
+        place(first);
+        for (std::size_t next = 0; next < groups.back().size(); ++next) {
+            const Eigen::Index i = groups.back()[next];
+            for (Eigen::Index j = 0; j < slopes.rows(); ++j) {
+                if (std::abs(slopes(i, j)) + std::abs(slopes(j, i)) > threshold) place(j);
+            }
+        }
+    }
+    return groups;
+}
+
+/// Gives coupled populations their common rate. False unless they are locked in proportion.
+bool lock_groups(const Matrix& slopes, Vector& rates) {
+    for (const auto& group : coupled_groups(slopes, -least_coupling * rates.maxCoeff())) {
+        if (group.size() == 1) continue;
+        const double mismatch = rates(group).maxCoeff() - rates(group).minCoeff();
+        // One eigenvalue is 0, for sinking together. The others must pull far harder than the
+        // rates differ, so that equal rates lie close by.
+        const auto spectrum = modes(slopes(group, group), Time::continuous);
+        if (spectrum.empty() || !(spectrum[1].value.real() < -mismatch / same_rate * 10) ||
+            !(spectrum[0].value.real() < -same_rate * spectrum[1].value.real())) {
+            return false;
+        }
+        rates(group).setConstant(rates(group).mean());
+    }
+    return true;
+}
+
+}  // namespace
+
+bool escapes(Scene& scene, const Rider& rider) {
+    const State& y = rider.y;
+    const State rates = scene.field().rates(y, rider.t);
+    const auto growth = [&](const State& at, const State& f, std::size_t i) {
+        return scene.is_population(i) ? f[i] : f[i] / at[i];
+    };
+    const bool collapsed = rider.halt == Halt::collapsed;
+    for (std::size_t k = 0; k < scene.size; ++k) {
+        const double now = growth(y, rates, k);
+        const bool huge =
+            scene.is_population(k) ? y[k] > escape_logarithm : std::abs(y[k]) > escape_size;
+        // A signed variable may swing on its way out, so its size must speak for itself.
+        if (huge && !scene.is_population(k)) return true;
+        if (!(collapsed ? now > singular_rate : huge && now > 0) || !std::isfinite(now)) continue;
+        // Past a pole the rate falls again; toward a blow-up it does not. Overflow is no objection.
+        const auto keeps_growing = [&](double length) {
+            const State far = along_ray(scene, y, rates, k, length / now);
+            const double later = growth(far, scene.field().rates(far, rider.t), k);
+            return !(later < (collapsed ? now : 0));
+        };
+        const State near = along_ray(scene, y, rates, k, 1e-3 / now);
+        if (std::isnan(scene.field().rates(near, rider.t)[k])) continue;  // the edge of the domain
+        if (std::all_of(ray_lengths.begin(), ray_lengths.end(), keeps_growing)) return true;
+    }
+    return false;
+}
+
+Mask hitting_zero(Scene& scene, const Rider& rider) {
+    const State rates = scene.field().rates(rider.y, rider.t);
+    Mask found = 0;
+    for (std::size_t i = 0; i < scene.size; ++i) {
+        if (!scene.is_population(i) || !(rates[i] < -singular_rate)) continue;
+        const auto keeps_falling = [&](double length) {
+            State lower = rider.y;
+            lower[i] -= length;
+            return scene.field().rates(lower, rider.t)[i] <= rates[i];
+        };
+        if (std::all_of(ray_lengths.begin(), ray_lengths.begin() + 6, keeps_falling))
+            found |= bit(i);
+    }
+    return found;
+}
+
+Mask rarer_than(const Scene& scene, const State& y, double depth) {
+    Mask found = 0;
+    for (std::size_t i = 0; i < scene.size; ++i) {
+        if (scene.is_population(i) && y[i] > absent_below && y[i] < scene.top(i) - depth)
+            found |= bit(i);
+    }
+    return found;
+}
+
+std::optional<double> endless_decline(const State& y, Mask dying, const Drift& drift) {
+    const auto listed = members(dying);
+    const auto m = static_cast<Eigen::Index>(listed.size());
+    const auto drift_at = [&](const Vector& shift) -> Vector {
+        State moved = y;
+        for (Eigen::Index k = 0; k < m; ++k) moved[listed[static_cast<std::size_t>(k)]] += shift[k];
+        const auto all = drift(moved);
+        Vector picked = Vector::Constant(m, Attractor::none);
+        for (Eigen::Index k = 0; all && k < m; ++k)
+            picked[k] = (*all)[listed[static_cast<std::size_t>(k)]];
+        return picked;
+    };
+    Vector rates = drift_at(Vector::Zero(m));
+    if (!(rates.array() < 0).all()) return {};
+    if (m > 1) {
+        constexpr double step = 1e-3;
+        Matrix slopes(m, m);
+        for (Eigen::Index j = 0; j < m; ++j) {
+            slopes.col(j) =
+                (drift_at(step * Vector::Unit(m, j)) - drift_at(-step * Vector::Unit(m, j))) /
+                (2 * step);
+        }
+        if (!slopes.allFinite() || !lock_groups(slopes, rates)) return {};
+    }
+    // The ray is followed until the slowest has sunk far and any gap that is closing has closed.
+    const double slowest = rates.maxCoeff();
+    for (const double length : ray_lengths) {
+        const double depth = length * std::max(1.0, -1e-3 * y[listed.front()]);
+        const Vector later = drift_at(rates * (depth / -slowest));
+        // A single population cannot leave its ray, so its rate may change while it stays negative.
+        const bool holds =
+            m == 1 ? later[0] < slowest / 2
+                   : ((later - rates).array().abs() <= -same_rate * rates.array()).all();
+        if (!holds) return {};
+    }
+    return slowest;
+}
+
+std::optional<std::pair<Rest, double>> sinking_to_rest(Scene& scene, const State& y) {
+    const Mask dying = rarer_than(scene, y, negligible_depth);
+    if (dying == 0) return {};
+    const State rates = scene.field().rates(y, 0);
+    State without = y;
+    for (const std::size_t i : members(dying)) {
+        if (!(rates[i] < 0)) return {};
+        without[i] = absent;
+    }
+    auto rest = find_rest(scene, without);
+    const Face face = scene.face_of(without);
+    if (!rest || rest->face != face || scene.distance(rest->y, y, face.alive) > at_rest) return {};
+
+    double exponent = -std::numeric_limits<double>::infinity();
+    if (face.alive != 0) {
+        const auto spectrum =
+            modes(Chart(scene, *rest).linearisation().value_or(Matrix()), Time::continuous);
+        if (spectrum.empty() || !(spectrum.front().value.real() < -spectral_noise(spectrum)))
+            return {};
+        exponent = spectrum.front().value.real();
+    }
+    State sinking = rest->y;
+    for (const std::size_t i : members(dying)) sinking[i] = y[i];
+    const auto decline = endless_decline(
+        sinking, dying, [&](const State& at) { return scene.field().rates(at, 0); });
+    // A rate within rounding of 0, or one that fades with the density, decides nothing.
+    constexpr double least_decline = 1e-12;
+    if (!decline || *decline > -least_decline) return {};
+    rest->face.gone &= ~dying;
+    return std::pair{*rest, std::max(exponent, *decline)};
+}
+
+}  // namespace omegamap

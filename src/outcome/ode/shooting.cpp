@@ -1,0 +1,209 @@
+#include "outcome/ode/shooting.hpp"
+
+#include <algorithm>
+
+namespace omegamap {
+namespace {
+
+constexpr int shooting_iterations = 30;
+/// Iterations that may fail to lower the residual before the search is given up.
+constexpr int allowed_setbacks = 3;
+/// Differences of the map: truncation and the fine tolerance over the step are then balanced.
+constexpr double forward_step = 1e-5;
+constexpr double central_step = 1e-4;
+/// A multiplier within this of the unit circle is recomputed by central differences.
+constexpr double near_unit_circle = 0.02;
+/// A Newton correction below this ends the search: the next would be below 1e-10.
+constexpr double last_correction = 1e-7;
+/// A residual of this many fine tolerances is the error of the integration itself.
+constexpr double residual_noise = 30;
+/// Toward a dying population's zero Newton's step in its logarithm is -1 or longer.
+constexpr double falling_step = -0.7;
+constexpr int falls_to_drop = 3;
+/// Points of a cycle that are closer than this are the same point.
+constexpr double same_point = 1e-5;
+
+/// The integrator's error grows with the depth of a logarithm, and so do these thresholds.
+double depth_factor(Scene& scene, const State& y, const std::vector<std::size_t>& variables) {
+    double factor = 1;
+    for (const std::size_t i : variables) {
+        factor = std::max(factor, scene.field().weight(i, y[i]) / scene.scale(i));
+    }
+    return factor;
+}
+
+/// By forward differences from `at`, the image of the point; without it, by central ones.
+bool differentiate(Scene& scene, Cycle& cycle, const State* at) {
+    const auto free = members(free_variables(scene, cycle.map, cycle.face));
+    const auto m = static_cast<Eigen::Index>(free.size());
+    const double step = at != nullptr ? forward_step : central_step;
+    cycle.monodromy.resize(m, m);
+    for (Eigen::Index j = 0; j < m; ++j) {
+        const Vector offset = step * Vector::Unit(m, j);
+        const auto ahead = image(scene, cycle.map, displaced(scene, cycle.point, free, offset));
+        const auto behind =
+            at != nullptr ? Event{*at, 0}
+                          : image(scene, cycle.map, displaced(scene, cycle.point, free, -offset));
+        if (!ahead || !behind) return false;
+        cycle.monodromy.col(j) =
+            difference(scene, ahead->y, behind->y, free) / (at != nullptr ? step : 2 * step);
+    }
+    return cycle.monodromy.allFinite();
+}
+
+class Shooter {
+public:
+    Shooter(Scene& scene, Cycle& cycle) : scene_(scene), cycle_(cycle), falls_(scene.size) {}
+
+    enum class Progress { failed, going, converged };
+
+    Progress iterate() {
+        const auto free = members(free_variables(scene_, cycle_.map, cycle_.face));
+        auto mapped = image(scene_, cycle_.map, cycle_.point);
+        if (!mapped) return retreat();
+        cycle_.period = mapped->t;
+        const Vector residual = difference(scene_, mapped->y, cycle_.point, free);
+        const double miss = residual.norm();
+        if (miss > best_miss_ && ++setbacks_ > allowed_setbacks) return Progress::failed;
+        // The Jacobian is kept while the point stays where it was computed.
+        if (stale_ && !differentiate(scene_, cycle_, &mapped->y)) return retreat();
+        best_miss_ = std::min(best_miss_, miss);
+        fallback_ = std::move(mapped->y);
+
+        const double depth = depth_factor(scene_, cycle_.point, free);
+        const auto m = residual.size();
+        Vector correction =
+            m == 0 ? residual : solve(Matrix::Identity(m, m) - cycle_.monodromy, residual);
+        cycle_.error = correction.norm();
+        if (miss <= residual_noise * scene_.fine_tolerance() * depth) return Progress::converged;
+        if (!correction.allFinite()) return Progress::failed;
+        if (drop_falling(free, correction)) return Progress::going;
+        correction *= std::min(1.0, std::max(1.0, 4 * miss) / cycle_.error);
+        cycle_.point = displaced(scene_, cycle_.point, free, correction);
+        stale_ = cycle_.error > central_step;
+        return cycle_.error < last_correction * depth ? Progress::converged : Progress::going;
+    }
+
+private:
+    /// Goes back to where the flow itself led from the last good point.
+    Progress retreat() {
+        if (fallback_.empty() || ++setbacks_ > allowed_setbacks) return Progress::failed;
+        cycle_.point = fallback_;
+        stale_ = true;
+        return Progress::going;
+    }
+
+    bool drop_falling(const std::vector<std::size_t>& free, const Vector& correction) {
+        const Mask before = cycle_.face.alive;
+        for (std::size_t a = 0; a < free.size(); ++a) {
+            const std::size_t i = free[a];
+            const bool falling =
+                scene_.is_population(i) && correction[static_cast<Eigen::Index>(a)] < falling_step;
+            falls_[i] = falling ? falls_[i] + 1 : 0;
+            // A deep cycle is also approached by long falls, but those come to an end.
+            if (falls_[i] < falls_to_drop || !(scene_.forced() || free.size() > 1)) continue;
+            const auto k = static_cast<Eigen::Index>(a);
+            if (std::abs(cycle_.monodromy(k, k) - 1) > near_unit_circle) continue;
+            cycle_.face.alive &= ~bit(i);
+            cycle_.point[i] = absent;
+        }
+        if (cycle_.face.alive == before) return false;
+        stale_ = true;
+        fallback_.clear();
+        best_miss_ = std::numeric_limits<double>::infinity();
+        setbacks_ = 0;
+        return true;
+    }
+
+    Scene& scene_;
+    Cycle& cycle_;
+    std::vector<int> falls_;
+    State fallback_;
+    double best_miss_ = std::numeric_limits<double>::infinity();
+    int setbacks_ = 0;
+    bool stale_ = true;
+};
+
+/// The least number of crossings after which the cycle's point comes back.
+std::size_t least_crossings(Scene& scene, const Cycle& cycle) {
+    ReturnMap once = cycle.map;
+    once.crossings = 1;
+    State y = cycle.point;
+    for (std::size_t k = 1; 2 * k <= cycle.map.crossings; ++k) {
+        auto next = image(scene, once, y);
+        if (!next) break;
+        y = std::move(next->y);
+        if (cycle.map.crossings % k == 0 &&
+            scene.distance(y, cycle.point, cycle.face.alive) < same_point)
+            return k;
+    }
+    return cycle.map.crossings;
+}
+
+}  // namespace
+
+State displaced(const Scene& scene, State y, const std::vector<std::size_t>& variables,
+                const Vector& offset) {
+    for (std::size_t a = 0; a < variables.size(); ++a) {
+        y[variables[a]] += scene.scale(variables[a]) * offset[static_cast<Eigen::Index>(a)];
+    }
+    return y;
+}
+
+Vector difference(const Scene& scene, const State& a, const State& b,
+                  const std::vector<std::size_t>& variables) {
+    Vector result(static_cast<Eigen::Index>(variables.size()));
+    for (std::size_t k = 0; k < variables.size(); ++k) {
+        const std::size_t i = variables[k];
+        result[static_cast<Eigen::Index>(k)] = (a[i] - b[i]) / scene.scale(i);
+    }
+    return result;
+}
+
+std::optional<Cycle> shoot(Scene& scene, const ReturnMap& map, Face face, State y,
+                           const State* centre) {
+    for (const std::size_t i : members(scene.dying(face))) y[i] = absent;
+    Cycle cycle{map, face, std::move(y)};
+    Shooter shooter(scene, cycle);
+    auto progress = Shooter::Progress::going;
+    for (int k = 0; k < shooting_iterations && progress == Shooter::Progress::going; ++k) {
+        progress = shooter.iterate();
+        if (centre != nullptr &&
+            scene.distance(cycle.point, *centre, cycle.face.alive) < same_point)
+            return {};
+    }
+    if (progress != Shooter::Progress::converged) return {};
+    if (const std::size_t least = least_crossings(scene, cycle); least < map.crossings) {
+        return shoot(scene, {map.section, least, map.work * least / map.crossings}, cycle.face,
+                     cycle.point, centre);
+    }
+    cycle.multipliers = modes(cycle.monodromy, Time::discrete);
+    if (std::abs(cycle.multiplier() - 1) < near_unit_circle) {
+        if (!differentiate(scene, cycle, nullptr)) return {};
+        cycle.multipliers = modes(cycle.monodromy, Time::discrete);
+    }
+    if (cycle.multipliers.empty() && cycle.monodromy.size() > 0) return {};
+    return cycle;
+}
+
+bool in_family(Scene& scene, const Cycle& cycle, double size) {
+    // At a Hopf or fold point the residual grows as a power of the distance, so it shows at this
+    // one.
+    constexpr double kick = 0.05;
+    constexpr int settling_returns = 12;
+    const auto free = members(free_variables(scene, cycle.map, cycle.face));
+    const double closed = residual_noise * scene.fine_tolerance() * (1 + size);
+    for (const double side : {kick, -kick}) {
+        State y = displaced(scene, cycle.point, free, side * cycle.multipliers.front().vector);
+        for (int k = 0; k < (free.size() == 1 ? 1 : settling_returns); ++k) {
+            auto next = image(scene, cycle.map, y);
+            if (!next) break;
+            const bool apart = scene.distance(y, cycle.point, cycle.face.alive) > kick / 10;
+            if (apart && scene.distance(next->y, y, cycle.face.alive) < closed) return true;
+            y = std::move(next->y);
+        }
+    }
+    return false;
+}
+
+}  // namespace omegamap

@@ -1,0 +1,138 @@
+#include "outcome/ode/steady_search.hpp"
+
+#include <algorithm>
+
+#include "outcome/ode/ray.hpp"
+#include "outcome/ode/rest_trap.hpp"
+#include "outcome/ode/shooting.hpp"
+
+namespace omegamap {
+namespace {
+
+/// A rider has arrived at a steady state within this; its dying populations are then as small.
+constexpr double arrived = 1e-6;
+/// Rates below this share of the fastest eigenvalue are worth a closer look.
+constexpr double still = 1e-5;
+/// Far enough along a neutral direction for any curvature to show.
+constexpr double continuum_step = 0.05;
+
+}  // namespace
+
+SteadySearch::SteadySearch(Scene& scene, Catalogue& catalogue, Railway& railway)
+    : scene_(&scene), catalogue_(&catalogue), railway_(&railway) {}
+
+const State* SteadySearch::centre() const { return centre_ ? &*centre_ : nullptr; }
+
+SteadySearch::Kind SteadySearch::assess(const Rest& rest) {
+    Chart chart(*scene_, rest);
+    const auto jacobian = chart.linearisation();
+    if (!jacobian) return Kind::singular;
+    const auto spectrum = modes(*jacobian, Time::continuous);
+    if (spectrum.empty() && jacobian->size() > 0) return Kind::singular;
+    const double exponent =
+        spectrum.empty() ? -std::numeric_limits<double>::infinity() : spectrum.front().value.real();
+    const double noise = spectral_noise(spectrum);
+    if (exponent > noise) return Kind::unstable;
+    auto region =
+        exponent < -noise ? rest_trap(*scene_, rest, chart, *jacobian, spectrum) : std::nullopt;
+    if (!region) return Kind::degenerate;
+
+    Attractor attractor = steady_attractor(*scene_, rest, exponent);
+    const auto seen = catalogue_->find(attractor);
+    const std::size_t index = seen ? *seen : catalogue_->add(std::move(attractor));
+    catalogue_->add_trap(index, std::move(*region));
+    railway_->serve(index, rest, spectrum);
+    return Kind::trapped;
+}
+
+SteadySearch::Kind SteadySearch::kind_of(const Rest& rest, bool& fresh) {
+    const auto same = std::find_if(known_.begin(), known_.end(), [&](const Known& known) {
+        return known.rest.face == rest.face &&
+               scene_->distance(known.rest.y, rest.y, rest.face.alive) <=
+                   100 * (known.rest.error + rest.error);
+    });
+    fresh = same == known_.end();
+    return fresh ? known_.emplace_back(Known{rest, assess(rest)}).kind : same->kind;
+}
+
+Finding SteadySearch::probe(const State& y) {
+    const auto rest = find_rest(*scene_, y);
+    if (!rest) return {};
+    if (rest->face.alive == scene_->everything()) centre_ = rest->y;
+    bool fresh = false;
+    return {.new_trap = kind_of(*rest, fresh) == Kind::trapped && fresh};
+}
+
+bool SteadySearch::nearly_still(const State& y) {
+    const State rates = scene_->field().rates(y, 0);
+    scene_->field().slopes(y.data(), 0);
+    const double slow = still * scene_->field().spectral_radius();
+    const Mask rare = rarer_than(*scene_, y, negligible_depth);
+    double fastest_decline = 0;
+    for (const std::size_t i : members(rare))
+        fastest_decline = std::max(fastest_decline, -rates[i]);
+    for (std::size_t i = 0; i < scene_->size; ++i) {
+        if (has(rare, i) ? rates[i] > slow
+                         : std::abs(rates[i]) / scene_->scale(i) > slow + still * fastest_decline)
+            return false;
+    }
+    return true;
+}
+
+bool SteadySearch::in_continuum(const Rest& rest) {
+    Chart chart(*scene_, rest);
+    const auto spectrum = modes(chart.linearisation().value_or(Matrix()), Time::continuous);
+    const auto live = members(rest.face.alive);
+    const double noise = std::max(spectral_noise(spectrum), rest.error * 1e-3);
+    bool found = false;
+    // Every mode that does not decay must lead, among the survivors, to other steady states.
+    for (const Mode& mode : spectrum) {
+        if (mode.value.real() < -noise) break;
+        Vector direction(static_cast<Eigen::Index>(live.size()));
+        for (Eigen::Index k = 0, a = 0; k < mode.vector.size(); ++k) {
+            if (!chart.is_dying(k)) direction[a++] = mode.vector[k];
+        }
+        if (std::abs(mode.value) > noise || direction.norm() < 1 - arrived) return false;
+        for (const double side : {continuum_step, -continuum_step}) {
+            const auto other =
+                find_rest(*scene_, displaced(*scene_, rest.y, live, side * direction));
+            found = other && other->face.alive == rest.face.alive &&
+                    scene_->distance(other->y, rest.y, rest.face.alive) > continuum_step / 10;
+            if (!found) return false;
+        }
+    }
+    return found;
+}
+
+Finding SteadySearch::examine(const State& y) {
+    if (!nearly_still(y)) return {};
+    if (const auto sinking = sinking_to_rest(*scene_, y)) {
+        Attractor attractor = steady_attractor(*scene_, sinking->first, sinking->second);
+        const auto seen = catalogue_->find(attractor);
+        return {.attractor = seen ? *seen : catalogue_->add(std::move(attractor))};
+    }
+    const Mask rare = rarer_than(*scene_, y, -std::log(arrived));
+    const auto rest = find_rest_without(*scene_, y, rare);
+    if (!rest || scene_->dying(rest->face) != rare ||
+        scene_->distance(rest->y, y, rest->face.alive) > 100 * arrived) {
+        return {};
+    }
+    const auto dying = members(rare);
+    bool fresh = false;
+    const Kind kind = kind_of(*rest, fresh);
+    if (kind == Kind::trapped) return {.new_trap = fresh};
+    if (kind == Kind::degenerate && in_continuum(*rest)) {
+        Attractor attractor = steady_attractor(*scene_, *rest, 0);
+        attractor.motion = Motion::neutral;
+        return {.attractor = catalogue_->merge(std::move(attractor))};
+    }
+    // At a singular boundary only rates that have faded to nothing are a reason to stop.
+    const State rates = scene_->field().rates(y, 0);
+    const bool faded = std::all_of(dying.begin(), dying.end(),
+                                   [&](std::size_t i) { return std::abs(rates[i]) < 1e-15; });
+    if (kind == Kind::degenerate || (kind == Kind::singular && faded))
+        return {.reason = Reason::degenerate};
+    return {};
+}
+
+}  // namespace omegamap

@@ -1,0 +1,30 @@
+// The discretisation error of a limit, from finding it again on another grid.
+#pragma once
+
+#include "outcome/space/scene.hpp"
+
+namespace omegamap {
+
+/// No grid is used whose Jacobian takes more memory than this to factor.
+inline constexpr double most_factor_bytes = 1 << 30;
+
+class GridCheck {
+public:
+    /// The scene must outlive this, and is on the habitat's cells times `refinement`.
+    GridCheck(SpaceScene& scene, Habitat habitat, double refinement);
+
+    /// Widens the errors of a limit's rates and of its attractor, and notes if the grid is too
+    /// coarse. Half as many cells are tried first, and twice as many if those leave a doubt. A
+    /// limit that neither grid has becomes marginal. `steps` bounds a period of a cycle.
+    void apply(SpaceLimit& limit, std::uint64_t steps);
+
+private:
+    bool compare(SpaceLimit& limit, double ratio, std::uint64_t steps);
+
+    SpaceScene& scene_;
+    Habitat habitat_;
+    double refinement_;
+    SpaceScene other_;
+};
+
+}  // namespace omegamap

@@ -1,0 +1,79 @@
+#include "outcome/space/convoy.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace omegamap {
+
+double step_toward(double left, double wanted) { return left / std::ceil(left / wanted); }
+
+Convoy::Convoy(SpaceScene& scene, double tolerance, std::uint64_t& allowance)
+    : scene_(scene), tolerance_(in_all_lanes(tolerance)), allowance_(allowance) {}
+
+void Convoy::load(const std::vector<Profiles>& states, double t) {
+    lanes_ = states.size();
+    for (std::size_t l = 0; l < lane_group; ++l) scene_.stepper.load(l, states[l % lanes_], t);
+}
+
+/// Leaves an acceptable trial step in the stepper, of at most `longest` and dividing it evenly.
+bool Convoy::find_step(double longest) {
+    while (allowance_ > 0 && next_ > shortest_space_step) {
+        --allowance_;
+        h_ = std::min(next_, scene_.longest_step());
+        if (std::isfinite(longest)) h_ = step_toward(longest, h_);
+        scene_.stepper.attempt(in_all_lanes(h_), tolerance_);
+        double ratio = 0;
+        for (std::size_t l = 0; l < lanes_; ++l) ratio = std::max(ratio, scene_.stepper.ratio(l));
+        next_ = h_ * next_step_factor(ratio);
+        if (ratio <= 1) return true;
+    }
+    return false;
+}
+
+bool Convoy::advance(double longest) {
+    if (!find_step(longest)) return false;
+    scene_.stepper.commit(in_all_lanes(1));
+    return true;
+}
+
+bool Convoy::crosses(std::size_t lane, const SpaceSection& section, double sense) const {
+    return sense * (scene_.stepper.bulk(lane, section.variable) - section.level) < 0 &&
+           sense * (scene_.stepper.trial_bulk(lane, section.variable) - section.level) >= 0;
+}
+
+std::optional<std::vector<SpaceSample>> Convoy::returns(
+    const SpaceSection& section, std::size_t count, double longest,
+    const std::function<void(const SpaceSample&)>& seen) {
+    SpaceStepper& stepper = scene_.stepper;
+    const bool forced = scene_.period > 0;
+    const double end = forced ? scene_.period * static_cast<double>(count)
+                              : std::numeric_limits<double>::infinity();
+    std::vector<SpaceSample> arrivals(lanes_);
+    // A return follows a fall through the level, so a state that starts just below it has none yet.
+    std::array<std::size_t, lane_group> falls{};
+    for (std::size_t arrived = 0;;) {
+        const double left = end - stepper.time(0);
+        next_ = std::min(next_, longest);
+        if (!find_step(left)) return {};
+        Pack landing{};
+        for (std::size_t l = 0; l < lanes_; ++l) {
+            if (!forced && crosses(l, section, -1)) ++falls[l];
+            if (forced ? h_ != left : falls[l] != count || !crosses(l, section, 1)) continue;
+            landing[l] = forced ? h_ : h_ * stepper.fraction_at(l, section.variable, section.level);
+        }
+        if (landing != Pack{}) {
+            if (!forced) stepper.attempt(landing, tolerance_);
+            for (std::size_t l = 0; l < lanes_; ++l) {
+                if (landing[l] == 0) continue;
+                arrivals[l] = {stepper.time(l) + landing[l], stepper.trial(l)};
+                ++arrived;
+            }
+            if (arrived == lanes_) return arrivals;
+            stepper.attempt(in_all_lanes(h_), tolerance_);
+        }
+        stepper.commit(in_all_lanes(1));
+        if (seen && arrivals[0].t == 0) seen({stepper.time(0), stepper.state(0)});
+    }
+}
+
+}  // namespace omegamap

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "outcome/space/scene.hpp"
+
+namespace omegamap {
+
+/// A first step that is too long is rejected, and one that is too short grows fivefold each time.
+inline constexpr double first_space_step = 1e-3;
+/// A step this short means a singularity. A blow-up passes the escape size well before.
+inline constexpr double shortest_space_step = 1e-250;
+
+/// A state and up to seven neighbours, stepped with the same step sizes so that their differences
+/// are derivatives of the flow. It takes over the scene's stepper.
+class Convoy {
+public:
+    /// Every step is taken from `allowance`, which must outlive the convoy.
+    Convoy(SpaceScene& scene, double tolerance, std::uint64_t& allowance);
+
+    void load(const std::vector<Profiles>& states, double t);
+    /// False if the allowance is spent or no step meets the tolerance.
+    bool advance(double longest);
+
+    /// Where and after what time each state meets the section for the `count`th time. `seen` is
+    /// told of the first state after every step before that.
+    std::optional<std::vector<SpaceSample>> returns(
+        const SpaceSection& section, std::size_t count, double longest,
+        const std::function<void(const SpaceSample&)>& seen = {});
+
+private:
+    bool find_step(double longest);
+    bool crosses(std::size_t lane, const SpaceSection& section, double sense) const;
+
+    SpaceScene& scene_;
+    Pack tolerance_;
+    std::uint64_t& allowance_;
+    std::size_t lanes_ = 0;
+    double next_ = first_space_step, h_ = 0;
+};
+
+/// The next step toward a time that is `left` away: the steps that remain divide it evenly.
+double step_toward(double left, double wanted);
+
+}  // namespace omegamap

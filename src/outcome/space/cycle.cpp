@@ -1,0 +1,307 @@
+#include "outcome/space/cycle.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <utility>
+
+#include "outcome/linear.hpp"
+#include "outcome/space/convoy.hpp"
+#include "outcome/starts.hpp"
+
+namespace omegamap {
+namespace {
+
+constexpr double no_step_limit = std::numeric_limits<double>::infinity();
+/// An orbit that returns this near is worth Newton's method, which then moves it no farther a time.
+constexpr double nearly_closed = 0.3;
+/// Each sweep shrinks the error by the eighth largest multiplier at worst.
+constexpr int most_sweeps = 30;
+/// The step of difference quotients: its square and the rounding of a long orbit are both small.
+constexpr double probe_length = 1e-5;
+/// A multiplier is uncertain by this much from them; one below the second is not resolved.
+constexpr double multiplier_noise = 1e-4, least_multiplier = 1e-6;
+/// A multiplier has settled when a sweep changes it by this share of its distance from 1.
+constexpr double multiplier_agreement = 1e-2;
+// In units of the tolerance: an orbit closes, or closes as well as its many steps allow.
+constexpr double closure = 10, loosest_closure = 1000;
+/// Samples of a period. With the parabola through the highest, extremes are good to about 1e-5.
+constexpr double least_samples = 128;
+/// A swing below this many tolerances is no oscillation.
+constexpr double least_swing = 100;
+/// Cycles whose periods differ by more than this share are different.
+constexpr double period_agreement = 1e-2;
+/// How far to either side the neighbours of a neutral orbit are tried.
+constexpr double family_reach = 0.05;
+
+/// The Newton-Picard method: Newton's in the space of the leading Floquet modes, which seven
+/// neighbours of the orbit find by subspace iteration, and plain iteration in the rest.
+class NewtonPicard {
+public:
+    NewtonPicard(SpaceScene& scene, SpaceLimit guess, std::uint64_t steps)
+        : scene_(scene), limit_(std::move(guess)), steps_(steps) {
+        const auto n =
+            static_cast<Eigen::Index>(std::popcount(limit_.present) * scene.grid.cells());
+        basis_ = Matrix::Zero(n, std::min<Eigen::Index>(n, lane_group - 1));
+        orthonormalise();
+        limit_.kind = SpaceLimit::Kind::cycle;
+        limit_.invasions.assign(scene.size(), {-std::numeric_limits<double>::infinity(), 0});
+    }
+
+    std::optional<SpaceLimit> run() {
+        const double tolerance = scene_.fine_tolerance();
+        double best = no_step_limit;
+        for (int count = 0, idle = 0; count < most_sweeps && idle < 4; ++count) {
+            const double earlier = miss_, multiplier = multiplier_;
+            if (!sweep()) return {};
+            const bool closed = miss_ < closure * tolerance ||
+                                (miss_ < loosest_closure * tolerance && miss_ > earlier / 2);
+            drift_ = std::abs(multiplier_ - multiplier);
+            const bool is_steady =
+                drift_ < multiplier_agreement * std::abs(1 - multiplier_) + multiplier_noise / 10;
+            if (count >= 2 && closed && is_steady && invasions_settled_) return finish();
+            idle = closed || miss_ < 0.9 * best ? 0 : idle + 1;
+            best = std::min(best, miss_);
+        }
+        return {};
+    }
+
+private:
+    Vector offset(const Profiles& to) const {
+        const std::vector<double> values = scene_.offset(limit_.anchor, to, limit_.present);
+        return Eigen::Map<const Vector>(values.data(), basis_.rows());
+    }
+
+    /// Columns that have vanished are replaced by random ones, which have parts in every mode.
+    void orthonormalise() {
+        for (Eigen::Index k = 0; k < basis_.cols(); ++k) {
+            for (int pass = 0; pass < 3; ++pass) {
+                if (!std::isnormal(basis_.col(k).norm())) {
+                    for (Eigen::Index i = 0; i < basis_.rows(); ++i) {
+                        basis_(i, k) = uniforms(0, 0, k, i)[0] - 0.5;
+                    }
+                }
+                basis_.col(k).normalize();
+                for (Eigen::Index j = 0; j < k; ++j) {
+                    basis_.col(k) -= basis_.col(j).dot(basis_.col(k)) * basis_.col(j);
+                }
+            }
+        }
+    }
+
+    std::optional<std::vector<SpaceSample>> fly(
+        const std::vector<Profiles>& states, double longest = no_step_limit,
+        const std::function<void(const SpaceSample&)>& seen = {}) {
+        std::uint64_t allowance = steps_;
+        Convoy convoy(scene_, scene_.fine_tolerance(), allowance);
+        convoy.load(states, 0);
+        return convoy.returns(limit_.section, limit_.crossings, longest, seen);
+    }
+
+    bool sweep() {
+        scene_.thin_out(limit_.anchor, limit_.present);
+        std::vector<Profiles> states{limit_.anchor};
+        std::vector<double> lengths;
+        for (Eigen::Index k = 0; k < basis_.cols(); ++k) {
+            lengths.push_back(probe_length / basis_.col(k).lpNorm<Eigen::Infinity>());
+            states.push_back(
+                scene_.moved(limit_.anchor, basis_.col(k).data(), lengths.back(), limit_.present));
+        }
+        const auto arrivals = fly(states);
+        if (!arrivals) return false;
+        period_ = arrivals->front().t;
+        note_invasions(arrivals->front().state);
+        const Vector residual = offset(arrivals->front().state);
+        Matrix images(basis_.rows(), basis_.cols());
+        for (std::size_t k = 0; k < lengths.size(); ++k) {
+            images.col(static_cast<Eigen::Index>(k)) =
+                (offset((*arrivals)[k + 1].state) - residual) / lengths[k];
+        }
+        limit_.anchor = arrivals->front().state;
+        miss_ = 0;
+        return lengths.empty() || correct(residual, images);
+    }
+
+    bool correct(const Vector& residual, const Matrix& images) {
+        const Matrix map = basis_.transpose() * images;
+        const std::vector<Mode> ritz = modes(map, Time::discrete);
+        if (ritz.empty() || !residual.allFinite()) return false;
+        multiplier_ = std::abs(ritz.front().value);
+        leading_ = basis_ * ritz.front().vector;
+        miss_ = residual.lpNorm<Eigen::Infinity>();
+        // Along a family of closed orbits Newton's step would be noise over noise.
+        if (miss_ > scene_.fine_tolerance() * closure ||
+            std::abs(1 - multiplier_) > multiplier_noise) {
+            const Matrix identity = Matrix::Identity(map.rows(), map.cols());
+            const Vector step = images * solve(identity - map, basis_.transpose() * residual);
+            if (!step.allFinite()) return false;
+            const double share = std::min(1.0, nearly_closed / step.lpNorm<Eigen::Infinity>());
+            limit_.anchor = scene_.moved(limit_.anchor, step.data(), share, limit_.present);
+        }
+        basis_ = images;
+        orthonormalise();
+        return true;
+    }
+
+    /// The absent follow their linearised equations, so the sweeps are a power iteration for the
+    /// principal eigenvalue of the periodic problem.
+    void note_invasions(const Profiles& arrival) {
+        invasions_settled_ = true;
+        for (std::size_t i = 0; i < scene_.size(); ++i) {
+            if (holds(limit_.present | scene_.missing, i)) continue;
+            const double gain =
+                scene_.stepper.bulk_of(arrival, i) - scene_.stepper.bulk_of(limit_.anchor, i);
+            Eigenvalue& rate = limit_.invasions[i];
+            const double change = std::abs(gain - rate.value * period_);
+            invasions_settled_ = invasions_settled_ &&
+                                 change < multiplier_agreement * std::abs(gain) + multiplier_noise;
+            rate = {gain / period_, (10 * change + multiplier_noise) / period_};
+        }
+    }
+
+    /// Whether the orbits to either side along the leading mode are closed too.
+    bool has_closed_neighbours() {
+        const double length = family_reach / leading_.lpNorm<Eigen::Infinity>();
+        for (const double side : {-length, length}) {
+            Profiles state = scene_.moved(limit_.anchor, leading_.data(), side, limit_.present);
+            double miss = no_step_limit;
+            for (int count = 0; miss > closure * scene_.fine_tolerance(); ++count) {
+                const auto arrival = fly({state});
+                if (!arrival || count == most_sweeps) return false;
+                miss = scene_.gap(state, arrival->front().state, limit_.present);
+                state = arrival->front().state;
+            }
+            if (scene_.gap(limit_.anchor, state, limit_.present) < family_reach / 4) return false;
+        }
+        return true;
+    }
+
+    std::optional<SpaceLimit> finish() {
+        std::vector<SpaceSample> samples{{0, limit_.anchor}};
+        steps_ += 2 * static_cast<std::uint64_t>(least_samples);
+        const auto arrival = fly({limit_.anchor}, period_ / least_samples,
+                                 [&](const SpaceSample& sample) { samples.push_back(sample); });
+        if (!arrival) return {};
+        samples.push_back(arrival->front());
+        double swing = 0;
+        for (const SpaceSample& sample : samples) {
+            swing = std::max(swing, scene_.gap(limit_.anchor, sample.state, limit_.present));
+        }
+        // Under forcing, those that are left may not feel it.
+        const bool still = swing < least_swing * scene_.fine_tolerance();
+        if (still && scene_.period == 0) return {};
+        if (still) samples.resize(1);
+        const double decay = std::abs(1 - multiplier_);
+        const bool neutral = !still && decay < multiplier_noise && has_closed_neighbours();
+        describe(scene_, samples,
+                 still     ? Motion::steady
+                 : neutral ? Motion::neutral
+                           : Motion::periodic,
+                 limit_);
+        limit_.inner = {(multiplier_ - 1) / period_, (drift_ + multiplier_noise) / period_};
+        if (neutral) limit_.inner = {-std::numeric_limits<double>::infinity(), 0};
+        limit_.radius = scene_.strictness *
+                        std::min({widest_radius, decay / 5, scene_.period > 0 ? 1 : swing / 20});
+        report(still || neutral, neutral ? 1 : decay);
+        return limit_;
+    }
+
+    void report(bool without_period, double decay) {
+        Attractor& attractor = limit_.attractor;
+        attractor.error += (miss_ + closure * scene_.fine_tolerance()) / decay;
+        if (!without_period) attractor.period = attractor.trace.times.back();
+        const double unresolved = std::log(least_multiplier) / period_;
+        double exponent = std::max(std::log(multiplier_) / period_, unresolved);
+        for (const Eigenvalue& rate : limit_.invasions) exponent = std::max(exponent, rate.value);
+        if (exponent > unresolved) attractor.exponent = exponent;
+        if (attractor.motion == Motion::neutral) attractor.exponent = 0;
+    }
+
+    SpaceScene& scene_;
+    SpaceLimit limit_;
+    std::uint64_t steps_;  ///< allowed for one period
+    Matrix basis_;
+    Vector leading_;
+    double period_ = 0, miss_ = no_step_limit, multiplier_ = 0, drift_ = 0;
+    bool invasions_settled_ = false;
+};
+
+std::optional<Profiles> next_return(SpaceScene& scene, const SpaceSample& from,
+                                    const SpaceSection& section, double tolerance,
+                                    std::uint64_t& allowance) {
+    Convoy convoy(scene, tolerance, allowance);
+    convoy.load({from.state}, from.t);
+    auto arrival = convoy.returns(section, 1, no_step_limit);
+    if (!arrival) return {};
+    return std::move(arrival->front().state);
+}
+
+/// The first of the next `count` returns of a state that is at a cycle's anchor; 0 if none is.
+std::size_t returns_to_anchor(SpaceScene& scene, const SpaceLimit& cycle, Profiles state,
+                              std::size_t count, std::uint64_t steps) {
+    const double near = std::min(widest_radius, loosest_closure * scene.fine_tolerance() +
+                                                    std::max(cycle.radius, cycle.attractor.error));
+    for (std::size_t k = 1; k <= count; ++k) {
+        auto next = next_return(scene, {0, state}, cycle.section, scene.fine_tolerance(), steps);
+        if (!next) break;
+        state = std::move(*next);
+        if (scene.gap(cycle.anchor, state, cycle.present) < near) return k;
+    }
+    return 0;
+}
+
+}  // namespace
+
+std::optional<SpaceLimit> refine_cycle(SpaceScene& scene, SpaceLimit guess, std::uint64_t steps) {
+    return NewtonPicard(scene, std::move(guess), steps).run();
+}
+
+std::optional<SpaceLimit> cycle_near(SpaceScene& scene, const SpaceSample& start,
+                                     std::uint64_t present, const SpaceSection& section,
+                                     std::uint64_t steps) {
+    SpaceSample from = start;
+    scene.thin_out(from.state, present);
+    const auto first = next_return(scene, from, section, scene.tolerance, steps);
+    if (!first) return {};
+    SpaceLimit guess;
+    guess.present = present;
+    guess.section = section;
+    guess.anchor = *first;
+    std::optional<SpaceLimit> found;
+    double wanted = nearly_closed;
+    const std::uint64_t before = steps;
+    for (guess.crossings = 1; guess.crossings <= most_space_crossings; ++guess.crossings) {
+        auto next = next_return(scene, {0, guess.anchor}, section, scene.tolerance, steps);
+        if (!next) break;
+        guess.anchor = std::move(*next);
+        const double gap = scene.gap(*first, guess.anchor, present);
+        if (gap >= wanted) continue;
+        wanted = gap / 2;
+        // The finer tolerance takes about three times the steps.
+        const std::uint64_t allowance = 10 * (before - steps);
+        auto cycle = refine_cycle(scene, guess, allowance);
+        if (!cycle) continue;
+        // It may have closed sooner.
+        const std::size_t k =
+            returns_to_anchor(scene, *cycle, cycle->anchor, cycle->crossings / 2, allowance);
+        if (k > 0) {
+            SpaceLimit shorter = *cycle;
+            shorter.crossings = k;
+            auto simple = refine_cycle(scene, shorter, allowance);
+            if (!simple) continue;
+            if (simple->standing() != Standing::repels) cycle = std::move(simple);
+        }
+        found = std::move(cycle);
+        if (found->standing() != Standing::repels) break;
+    }
+    return found;
+}
+
+bool same_cycle(SpaceScene& scene, const SpaceLimit& a, const SpaceLimit& b, std::uint64_t steps) {
+    if (a.present != b.present || a.attractor.motion != b.attractor.motion) return false;
+    if (a.attractor.motion == Motion::neutral) return true;
+    if (std::abs(a.attractor.period / b.attractor.period - 1) > period_agreement) return false;
+    return returns_to_anchor(scene, a, b.anchor, a.crossings + 1, steps) > 0;
+}
+
+}  // namespace omegamap

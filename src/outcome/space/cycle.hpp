@@ -1,0 +1,26 @@
+// Periodic orbits in space, as fixed points of the return map of a section.
+#pragma once
+
+#include <optional>
+
+#include "outcome/space/scene.hpp"
+
+namespace omegamap {
+
+/// The most crossings of its section that a cycle may have, or periods of the forcing.
+inline constexpr std::size_t most_space_crossings = 8;
+
+/// Follows an orbit of the `present` variables for up to `steps` steps, and if it nearly closes,
+/// finds the cycle there. It need not attract. A closed orbit among closed orbits has the motion
+/// `neutral`.
+std::optional<SpaceLimit> cycle_near(SpaceScene& scene, const SpaceSample& start,
+                                     std::uint64_t present, const SpaceSection& section,
+                                     std::uint64_t steps);
+
+/// The cycle whose anchor, section, crossings and variables present are nearly those of `guess`.
+std::optional<SpaceLimit> refine_cycle(SpaceScene& scene, SpaceLimit guess, std::uint64_t steps);
+
+/// Whether two cycles are the same orbit, whatever their sections.
+bool same_cycle(SpaceScene& scene, const SpaceLimit& a, const SpaceLimit& b, std::uint64_t steps);
+
+}  // namespace omegamap

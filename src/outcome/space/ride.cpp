@@ -1,0 +1,271 @@
+#include "outcome/space/ride.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "flow/watch.hpp"
+#include "outcome/space/steady.hpp"
+
+namespace omegamap {
+namespace {
+
+/// Near a steady state the error of a step is held to these shares of the distance from it or of
+/// its radius, so that a weakly damped spiral is damped as it should be however small it is.
+constexpr double error_per_distance = 1e-4, error_per_radius = 1e-3;
+constexpr double least_step_tolerance = 1e-12;
+/// Steps between two tests of a whole profile, which costs as much as a few steps.
+constexpr std::uint64_t test_every = 8;
+/// A population that is not factored has no level, and below this it is about to underflow.
+constexpr double least_plain_density = 1e-250;
+/// A start stays near a marginal steady state for this many of its fastest times before it is
+/// given up, so that one that only passes is not.
+constexpr double marginal_stay = 20;
+
+class SpaceRide {
+public:
+    SpaceRide(SpaceScene& scene, const std::vector<SpaceLimit>& limits, std::uint64_t steps)
+        : scene_(scene), stepper_(scene.stepper), limits_(limits), steps_(steps) {
+        for (const SpaceLimit& limit : limits) standings_.push_back(limit.standing());
+    }
+
+    void run(std::span<SpaceRider* const> riders) {
+        for (auto next = riders.begin();;) {
+            Pack h{}, tolerance = in_all_lanes(1), accepted{};
+            for (std::size_t l = 0; l < lane_group; ++l) {
+                if (lanes_[l].rider == nullptr && next != riders.end()) mount(l, **next++);
+                if (lanes_[l].rider == nullptr) continue;
+                h[l] = step_of(l);
+                tolerance[l] = tolerance_of(l);
+            }
+            if (h == Pack{}) return;
+            stepper_.attempt(h, tolerance);
+            for (std::size_t l = 0; l < lane_group; ++l) {
+                accepted[l] = lanes_[l].rider != nullptr && accepts(l, h[l]) ? 1 : 0;
+            }
+            stepper_.commit(accepted);
+            for (std::size_t l = 0; l < lane_group; ++l) {
+                if (accepted[l] > 0) observe(l, h[l]);
+                if (lanes_[l].rider != nullptr) consider_dismounting(l);
+            }
+        }
+    }
+
+private:
+    struct Lane {
+        SpaceRider* rider = nullptr;
+        std::uint64_t end = 0;
+        double landing = 0;  ///< if positive, the step that ends on a cycle's section
+    };
+
+    void mount(std::size_t l, SpaceRider& rider) {
+        lanes_[l] = {&rider, rider.steps + steps_, 0};
+        stepper_.load(l, rider.now.state, rider.now.t);
+        rider.visits.resize(limits_.size());
+        rider.earlier_swing = rider.swing();
+        rider.history.resize(scene_.size());
+        rider.ride_time = 0;
+        for (std::size_t i = 0; i < scene_.size(); ++i) {
+            BulkHistory& history = rider.history[i];
+            history.first = history.last = history.low = history.high = stepper_.bulk(l, i);
+            history.integral = 0;
+        }
+    }
+
+    void consider_dismounting(std::size_t l) {
+        SpaceRider& rider = *lanes_[l].rider;
+        if (rider.status == SpaceRider::Status::moving && rider.h < shortest_space_step) {
+            rider.status = SpaceRider::Status::undecided;
+            rider.reason = rider.clock > 0 ? Reason::solver : Reason::undefined;
+        }
+        if (rider.status == SpaceRider::Status::moving && rider.steps < lanes_[l].end) return;
+        rider.now = {stepper_.time(l), stepper_.state(l)};
+        lanes_[l] = {};
+    }
+
+    double step_of(std::size_t l) const {
+        if (lanes_[l].landing > 0) return lanes_[l].landing;
+        const double h = std::min(lanes_[l].rider->h, scene_.longest_step());
+        return scene_.period > 0 ? step_toward(scene_.period - stepper_.time(l), h) : h;
+    }
+
+    /// How far the bulks of those present in a limit are from its anchor's, at `share` of the
+    /// trial step. Infinite unless the others are scarce.
+    double distance(std::size_t l, const SpaceLimit& limit, double share = 0) const {
+        double result = 0;
+        for (std::size_t i = 0; i < scene_.size(); ++i) {
+            double bulk = stepper_.bulk(l, i);
+            if (share > 0) bulk = std::lerp(bulk, stepper_.trial_bulk(l, i), share);
+            if (holds(limit.present, i)) {
+                result = std::max(result, std::abs(bulk - limit.bulk[i]));
+            } else if (bulk > scarce_bulk(scene_, i)) {
+                return std::numeric_limits<double>::infinity();
+            }
+        }
+        return result;
+    }
+
+    double tolerance_of(std::size_t l) const {
+        double tolerance = scene_.tolerance;
+        for (std::size_t k = 0; k < limits_.size(); ++k) {
+            const SpaceLimit& limit = limits_[k];
+            if (limit.kind == SpaceLimit::Kind::steady) {
+                tolerance = std::min(tolerance, std::max(error_per_distance * distance(l, limit),
+                                                         error_per_radius * limit.radius));
+            } else if (limit.kind == SpaceLimit::Kind::cycle &&
+                       standings_[k] == Standing::attracts) {
+                // Errors pile up over 1 / (1 - multiplier) periods, which the radius reflects.
+                const double wanted = std::pow(limit.radius / widest_radius / scene_.strictness, 2);
+                tolerance =
+                    std::min(tolerance, std::max(scene_.fine_tolerance(),
+                                                 wanted * scene_.strictness * scene_.tolerance));
+            }
+        }
+        return std::max(tolerance, least_step_tolerance);
+    }
+
+    bool is_isolated_cycle(std::size_t k) const {
+        return limits_[k].kind == SpaceLimit::Kind::cycle && standings_[k] != Standing::repels &&
+               limits_[k].attractor.motion != Motion::neutral;
+    }
+
+    /// A step that passes a cycle's anchor is taken again, to end on the section.
+    bool accepts(std::size_t l, double h) {
+        Lane& lane = lanes_[l];
+        ++lane.rider->steps;
+        const double ratio = stepper_.ratio(l);
+        if (lane.landing > 0 && ratio <= 1) return true;
+        lane.landing = 0;
+        lane.rider->h = h * next_step_factor(ratio);
+        if (ratio > 1) return false;
+        for (std::size_t k = 0; k < limits_.size() && scene_.period == 0; ++k) {
+            const auto [i, level] = limits_[k].section;
+            if (!is_isolated_cycle(k) || lane.rider->steps < lane.rider->visits[k].next_test)
+                continue;
+            if (stepper_.bulk(l, i) >= level || stepper_.trial_bulk(l, i) < level) continue;
+            const double share = stepper_.fraction_at(l, i, level);
+            // Interpolating linearly errs by no more than the whole step's motion.
+            const double motion = std::abs(distance(l, limits_[k], 1) - distance(l, limits_[k])) +
+                                  stepper_.trial_bulk(l, i) - stepper_.bulk(l, i);
+            if (!(distance(l, limits_[k], share) < widest_radius + motion)) continue;
+            if (lane.landing == 0 || h * share < lane.landing) {
+                lane.landing = h * share;
+                landing_at_[l] = k;
+            }
+        }
+        return lane.landing == 0;
+    }
+
+    void observe(std::size_t l, double h) {
+        SpaceRider& rider = *lanes_[l].rider;
+        rider.clock += h;
+        rider.ride_time += h;
+        for (std::size_t i = 0; i < scene_.size(); ++i) {
+            record(rider.history[i], stepper_.bulk(l, i), h);
+            const double peak = stepper_.peak(l, i);
+            if (peak > escape_size) {
+                rider.status = SpaceRider::Status::escaped;
+                rider.mark = i;
+            } else if (scene_.reaction.is_population(i) && !scene_.reaction.is_factored(i) &&
+                       peak > 0 && peak < least_plain_density) {
+                rider.status = SpaceRider::Status::undecided;
+                rider.reason = Reason::solver;
+            }
+        }
+        // Steps divide what is left of the period, so the last one ends it but for rounding.
+        const bool ends_period = scene_.period > 0 && scene_.period - stepper_.time(l) < h / 4;
+        if (ends_period) stepper_.set_time(l, 0);
+        const bool landed = std::exchange(lanes_[l].landing, 0) > 0;
+        for (std::size_t k = 0; k < limits_.size(); ++k) {
+            if (rider.status != SpaceRider::Status::moving) return;
+            if (standings_[k] == Standing::repels) continue;
+            const bool on_section = ends_period || (landed && landing_at_[l] == k);
+            const bool arrived = limits_[k].kind == SpaceLimit::Kind::steady
+                                     ? stays_at_rest(l, k)
+                                     : is_isolated_cycle(k) && on_section && returns_to_cycle(l, k);
+            if (!arrived) continue;
+            rider.status = SpaceRider::Status::arrived;
+            rider.mark = k;
+        }
+    }
+
+    static void record(BulkHistory& history, double bulk, double h) {
+        if (const bool rising = bulk > history.last; rising != history.rising) {
+            (rising ? history.trough : history.crest) = history.last;
+            history.rising = rising;
+            ++history.turns;
+        }
+        history.integral += h * (bulk + history.last) / 2;
+        history.last = bulk;
+        history.low = std::min(history.low, bulk);
+        history.high = std::max(history.high, bulk);
+    }
+
+    /// In the linear range, and still there after the slowest mode has decayed by e.
+    bool stays_at_rest(std::size_t l, std::size_t k) {
+        const SpaceLimit& limit = limits_[k];
+        SpaceRider& rider = *lanes_[l].rider;
+        SpaceVisit& visit = rider.visits[k];
+        if (distance(l, limit) > limit.radius) return visit.inside = false;
+        const bool decays = limit.inner.value + limit.inner.error < 0;
+        const double stay = decays ? -1 / limit.inner.value : marginal_stay / limit.pace;
+        if (visit.inside ? rider.clock < visit.since + stay : rider.steps < visit.next_test) {
+            return false;
+        }
+        const bool was_inside = visit.inside;
+        visit.inside = in_linear_range(scene_, limit, stepper_.state(l));
+        visit.since = rider.clock;
+        visit.next_test = rider.steps + test_every;
+        return was_inside && visit.inside;
+    }
+
+    /// At the anchor twice in a row, while the absent fell at half their rate at least.
+    bool returns_to_cycle(std::size_t l, std::size_t k) {
+        const SpaceLimit& limit = limits_[k];
+        SpaceRider& rider = *lanes_[l].rider;
+        SpaceVisit& visit = rider.visits[k];
+        // The landing may end just short of the level, which the next step then crosses.
+        visit.next_test = rider.steps + 4;
+        if (distance(l, limit) > limit.radius) return false;
+        if (scene_.gap(limit.anchor, stepper_.state(l), limit.present) > limit.radius) return false;
+        const double period = scene_.period > 0
+                                  ? scene_.period * static_cast<double>(limit.crossings)
+                                  : limit.attractor.period;
+        const double elapsed = rider.clock - visit.since;
+        bool again = visit.inside && elapsed < 1.5 * period;
+        visit.bulks.resize(scene_.size());
+        for (std::size_t i = 0; i < scene_.size(); ++i) {
+            const double gain =
+                stepper_.bulk(l, i) - std::exchange(visit.bulks[i], stepper_.bulk(l, i));
+            if (holds(limit.present | scene_.missing, i) || standings_[k] != Standing::attracts)
+                continue;
+            again = again && std::abs(gain / (limit.invasions[i].value * elapsed) - 1) < 0.5;
+        }
+        visit.inside = true;
+        visit.since = rider.clock;
+        return again;
+    }
+
+    SpaceScene& scene_;
+    SpaceStepper& stepper_;
+    const std::vector<SpaceLimit>& limits_;
+    std::vector<Standing> standings_;
+    std::uint64_t steps_;
+    std::array<Lane, lane_group> lanes_{};
+    std::array<std::size_t, lane_group> landing_at_{};
+};
+
+}  // namespace
+
+double SpaceRider::swing() const {
+    double largest = 0;
+    for (const BulkHistory& entry : history) largest = std::max(largest, entry.swing());
+    return largest;
+}
+
+void ride(SpaceScene& scene, const std::vector<SpaceLimit>& limits,
+          std::span<SpaceRider* const> riders, std::uint64_t steps) {
+    SpaceRide(scene, limits, steps).run(riders);
+}
+
+}  // namespace omegamap

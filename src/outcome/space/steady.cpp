@@ -1,0 +1,248 @@
+#include "outcome/space/steady.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace omegamap {
+namespace {
+
+/// Near a double root the error only halves in each.
+constexpr int most_newton_steps = 40;
+// Steps are relative to each variable's largest value. Below the first they are converged, below
+// the second they may be rounding errors, and above the third the guess was no good.
+constexpr double converged_step = 1e-11, rounding_step = 1e-7, wild_step = 20;
+/// After a step this short the Jacobian has hardly changed, and its factors are used again.
+constexpr double chord_step = 1e-2;
+/// A population that one step cuts to this share is taken to be heading for 0.
+constexpr double vanishing_share = 1e-2;
+/// No cell of a population that stays loses more than all but this share in a step.
+constexpr double kept_share = 0.05;
+/// A population is scarce below this share of its largest start.
+constexpr double scarce_share = 1e-2;
+/// The radius is this share of the distance at which second-order terms could undo the decay.
+constexpr double radius_share = 0.1;
+
+class ProfileNewton {
+public:
+    ProfileNewton(SpaceScene& scene, const Profiles& state)
+        : scene_(scene), cells_(scene.grid.cells()), x_(state.values()), scales_(scene.size()) {}
+
+    std::optional<SpaceLimit> run() {
+        double last = wild_step;
+        for (int count = 0; count < most_newton_steps; ++count) {
+            const bool fresh = !resolvent_;
+            if (fresh && !linearise()) return result();
+            const double size = step();
+            if (!(size < wild_step)) return {};
+            if (!resolvent_) {
+                last = wild_step;
+                continue;
+            }
+            const bool slow = size > last / 4;
+            if (size < converged_step || (size < rounding_step && fresh && slow)) return result();
+            if (size > chord_step || slow) resolvent_.reset();
+            last = size;
+        }
+        return {};
+    }
+
+private:
+    std::span<double> profile(std::size_t i) { return {&x_[i * cells_], cells_}; }
+
+    /// False if nothing is left.
+    bool linearise() {
+        members_.clear();
+        for (std::size_t i = 0; i < scene_.size(); ++i) {
+            scales_[i] =
+                scene_.reaction.is_population(i) ? std::ranges::max(profile(i)) : scene_.units[i];
+            if (scales_[i] > 0) members_.push_back(i);
+        }
+        if (!members_.empty()) resolvent_.emplace(scene_.linearised(x_, members_, scales_), 0);
+        return !members_.empty();
+    }
+
+    double step() {
+        const std::vector<double> rates = scene_.velocities(x_, 0);
+        std::vector<double> change;
+        for (const std::size_t i : members_) {
+            for (std::size_t c = 0; c < cells_; ++c)
+                change.push_back(rates[i * cells_ + c] / scales_[i]);
+        }
+        if (resolvent_) change = (*resolvent_)(change);
+        double size = 0;
+        const double* next = change.data();
+        for (const std::size_t i : members_) {
+            const bool population = scene_.reaction.is_population(i);
+            double before = 0, after = 0;
+            for (double& value : profile(i)) {
+                if (!std::isfinite(*next)) return wild_step;
+                size = std::max(size, std::abs(*next));
+                const double proposed = value + scales_[i] * *next++;
+                before += value;
+                after += proposed;
+                value = population ? std::max(proposed, kept_share * value) : proposed;
+            }
+            if (!population || after > vanishing_share * before) continue;
+            std::ranges::fill(profile(i), 0);
+            resolvent_.reset();
+        }
+        return size;
+    }
+
+    std::optional<SpaceLimit> result() {
+        SpaceLimit limit;
+        for (const std::size_t i : members_) limit.present |= std::uint64_t{1} << i;
+        const std::vector<double> rates = scene_.velocities(x_, 0);
+        for (std::size_t k = 0; k < rates.size(); ++k) {
+            if (!holds(limit.present, k / cells_) && rates[k] != 0) return {};
+        }
+        limit.anchor = {std::vector<double>(scene_.size()), x_};
+        return limit;
+    }
+
+    SpaceScene& scene_;
+    std::size_t cells_;
+    std::vector<double> x_, scales_;
+    std::vector<std::size_t> members_;
+    std::optional<Resolvent> resolvent_;
+};
+
+std::vector<double> per_head_profile(SpaceScene& scene, const std::vector<double>& values,
+                                     std::size_t i) {
+    std::vector<double> rates;
+    for (std::size_t cell = 0; cell < scene.grid.cells(); ++cell) {
+        scene.reaction.move_to(&values[cell], scene.grid.cells());
+        rates.push_back(scene.reaction.per_head(i));
+    }
+    return rates;
+}
+
+/// The rates of the absent. Those that are not factored may feed one another, and share theirs.
+void assess_invasions(SpaceScene& scene, SpaceLimit& limit) {
+    const std::vector<double>& values = limit.anchor.shapes;
+    limit.invasions.assign(scene.size(), {-std::numeric_limits<double>::infinity(), 0});
+    std::vector<std::size_t> coupled;
+    for (std::size_t i = 0; i < scene.size(); ++i) {
+        if (holds(limit.present | scene.missing, i)) continue;
+        if (scene.reaction.is_factored(i)) {
+            limit.invasions[i] =
+                principal_eigenvalue(scene.grid, i, per_head_profile(scene, values, i));
+        } else {
+            coupled.push_back(i);
+        }
+    }
+    if (coupled.empty()) return;
+    const RightEdge edge = right_edge(scene.linearised(values, coupled, scene.units));
+    for (const std::size_t i : coupled) limit.invasions[i] = edge.abscissa;
+}
+
+/// Whether the absent move those present by less than the radius.
+bool absent_are_negligible(SpaceScene& scene, const SpaceLimit& limit, Profiles state) {
+    const std::vector<double> with = scene.velocities(state.values(), 0);
+    scene.thin_out(state, limit.present);
+    const std::vector<double> without = scene.velocities(state.values(), 0);
+    const double decay = std::max(-limit.inner.value, limit.inner.error);
+    for (std::size_t k = 0; k < with.size(); ++k) {
+        const std::size_t i = k / state.cells();
+        if (!holds(limit.present, i)) continue;
+        const double size =
+            scene.reaction.is_population(i) ? limit.attractor.max[i] : scene.units[i];
+        if (!(std::abs(with[k] - without[k]) <= decay * limit.radius * size)) return false;
+    }
+    return true;
+}
+
+/// Whether a factored population keeps half its rate of decline in every cell, so that by
+/// comparison it dies: as things are, and alone at every size down to where its rate is as at 0.
+/// The second test sees an Allee threshold that the first might have jumped.
+bool keeps_declining(SpaceScene& scene, const SpaceLimit& limit, std::vector<double> values,
+                     std::size_t i) {
+    const std::size_t cells = scene.grid.cells();
+    const std::vector<double> at_zero = per_head_profile(scene, limit.anchor.shapes, i);
+    const double slack = -limit.invasions[i].value / 2;
+    for (bool first = true;; first = false) {
+        const std::vector<double> rates = per_head_profile(scene, values, i);
+        bool is_linear = !first;
+        for (std::size_t cell = 0; cell < cells; ++cell) {
+            if (!(rates[cell] - at_zero[cell] <= slack)) return false;
+            is_linear = is_linear && at_zero[cell] - rates[cell] <= slack;
+        }
+        if (is_linear) return true;
+        for (std::size_t k = 0; k < values.size(); ++k) {
+            values[k] = k / cells != i ? limit.anchor.shapes[k] : first ? values[k] : values[k] / 2;
+        }
+    }
+}
+
+/// The same for one that is not factored: what the linearisation leaves out is small.
+bool declines_linearly(SpaceScene& scene, const SpaceLimit& limit,
+                       const std::vector<double>& values, std::size_t i) {
+    const std::size_t cells = scene.grid.cells();
+    for (std::size_t cell = 0; cell < cells; ++cell) {
+        scene.reaction.move_to(&values[cell], cells);
+        double rest = scene.reaction.rate(i);
+        scene.reaction.move_to(&limit.anchor.shapes[cell], cells);
+        for (std::size_t j = 0; j < scene.size(); ++j) {
+            if (!holds(limit.present, j))
+                rest -= scene.reaction.slope(i, j) * values[j * cells + cell];
+        }
+        if (!(std::abs(rest) <= -limit.invasions[i].value / 2 * values[i * cells + cell]))
+            return false;
+    }
+    return true;
+}
+
+}  // namespace
+
+std::optional<SpaceLimit> steady_near(SpaceScene& scene, const Profiles& state) {
+    return ProfileNewton(scene, state).run();
+}
+
+void assess_steady(SpaceScene& scene, SpaceLimit& limit) {
+    describe(scene, {{0, limit.anchor}}, Motion::steady, limit);
+    assess_invasions(scene, limit);
+    std::vector<std::size_t> members;
+    std::vector<double> scales = scene.units;
+    for (std::size_t i = 0; i < scene.size(); ++i) {
+        if (holds(limit.present, i)) members.push_back(i);
+        if (scene.reaction.is_population(i)) scales[i] = limit.attractor.max[i];
+    }
+    limit.radius = widest_radius;
+    if (!members.empty()) {
+        const SpaceOperator jacobian = scene.linearised(limit.anchor.shapes, members, scales);
+        const RightEdge edge = right_edge(jacobian);
+        limit.inner = edge.abscissa;
+        limit.pace = jacobian.local_norm();
+        // A real mode feels second-order terms directly; an oscillation only by way of the others.
+        const double reach = std::sqrt(std::abs(limit.inner.value) * edge.nearest) / limit.pace;
+        limit.radius = std::fmin(widest_radius, radius_share * reach);
+    }
+    limit.radius *= scene.strictness;
+    limit.attractor.error = rounding_step;
+    limit.attractor.exponent = limit.inner.value;
+    for (const Eigenvalue& rate : limit.invasions) {
+        limit.attractor.exponent = std::max(limit.attractor.exponent, rate.value);
+    }
+}
+
+double scarce_bulk(const SpaceScene& scene, std::size_t variable) {
+    return std::log(scarce_share * scene.strictness * scene.units[variable]);
+}
+
+bool in_linear_range(SpaceScene& scene, const SpaceLimit& limit, const Profiles& state) {
+    if (scene.gap(limit.anchor, state, limit.present) > limit.radius) return false;
+    if (limit.present == scene.all_variables()) return true;
+    if (!absent_are_negligible(scene, limit, state)) return false;
+    if (limit.standing() != Standing::attracts) return true;
+    const std::vector<double> values = state.values();
+    for (std::size_t i = 0; i < scene.size(); ++i) {
+        if (holds(limit.present | scene.missing, i)) continue;
+        const bool declines = scene.reaction.is_factored(i)
+                                  ? keeps_declining(scene, limit, values, i)
+                                  : declines_linearly(scene, limit, values, i);
+        if (!declines) return false;
+    }
+    return true;
+}
+
+}  // namespace omegamap
