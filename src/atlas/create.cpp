@@ -166,6 +166,8 @@ void write_skeleton(const std::filesystem::path& path, const Survey& survey) {
     const Handle access = hdf5::file_access(), creation(H5Pcreate(H5P_FILE_CREATE));
     check(H5Pset_link_creation_order(creation, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED));
     check(H5Pset_obj_track_times(creation, false));
+    // No checksum then spans two pages, to be written in halves.
+    check(H5Pset_alignment(access, 1, sizeof(std::uint64_t)));
     Handle file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access));
     describe_survey(file, survey);
     Builder(file, survey).build();

@@ -36,6 +36,8 @@ Handle file_access() {
     check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
     // Writers have the lock of atlas/disk.hpp, and readers are always welcome.
     check(H5Pset_file_locking(access, false, true));
+    // With a buffer, a reader of a live atlas could get a new checksum and old values.
+    check(H5Pset_sieve_buf_size(access, 0));
     return access;
 }
 

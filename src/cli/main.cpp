@@ -7,6 +7,7 @@
 #include "cli/command.hpp"
 #include "model/suggest.hpp"
 #include "omegamap/error.hpp"
+#include "survey/launch.hpp"
 #include "survey/stop.hpp"
 
 namespace omegamap {
@@ -80,7 +81,7 @@ const Command* chosen_command(const CLI::App& app, const std::vector<Command>& c
 int refuse_arguments(const Command* command, const std::string& cause) {
     const std::string message =
         fmt::format("{}\nSee omegamap {}--help.", cause, command ? command->name + " " : "");
-    if (launched_copies() == 1 || (command && command->run)) throw InputError(message);
+    if (launched_copies() <= 1 || (command && command->run)) throw InputError(message);
     return run_on_ranks([&](const World&) -> int { throw InputError(message); });
 }
 

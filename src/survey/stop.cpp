@@ -18,12 +18,17 @@ double thread_seconds() {
 }
 
 void catch_stop_signals() {
+    sigset_t caught{};
+    sigemptyset(&caught);
     for (const int number : {SIGUSR1, SIGTERM, SIGINT}) {
         struct sigaction action {};
         action.sa_handler = [](int) { signalled = true; };
         action.sa_flags = SA_RESTART | (number == SIGINT ? static_cast<int>(SA_RESETHAND) : 0);
         sigaction(number, &action, nullptr);
+        sigaddset(&caught, number);
     }
+    // A parent may have left them blocked.
+    pthread_sigmask(SIG_UNBLOCK, &caught, nullptr);
 }
 
 Interrupt stop_after(double seconds) {

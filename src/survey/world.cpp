@@ -11,6 +11,7 @@
 #include <thread>
 
 #include "omegamap/error.hpp"
+#include "survey/launch.hpp"
 
 namespace omegamap {
 namespace {
@@ -32,19 +33,6 @@ bool sleep_on(MPI_Request& request, Moment deadline = Moment::max()) {
         if (std::chrono::steady_clock::now() > deadline) return false;
         std::this_thread::sleep_for(nap);
     }
-}
-
-void start_mpi() {
-    int started = 0;
-    MPI_Initialized(&started);
-    if (started) return;
-    int provided = 0;
-    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-    std::atexit([] {
-        int ended = 0;
-        MPI_Finalized(&ended);
-        if (!ended) MPI_Finalize();
-    });
 }
 
 /// The ranks on this node, this one included, that may run on some CPU of this rank's.
@@ -72,14 +60,6 @@ int byte_count(std::uint64_t bytes) {
 }
 
 }  // namespace
-
-int launched_copies() {
-    // Open MPI, the MPICH family, srun. A batch script itself has none of these.
-    for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
-        if (const char* value = std::getenv(name)) return std::max(std::atoi(value), 1);
-    }
-    return 1;
-}
 
 World::World() {
     start_mpi();

@@ -56,7 +56,4 @@ private:
     std::vector<std::string> warnings_;
 };
 
-/// How many copies of this program a launcher says that it started; 1 without a launcher.
-int launched_copies();
-
 }  // namespace omegamap

@@ -59,6 +59,9 @@ Record record_at(std::uint64_t index) {
 class Atlas : public testing::Test {
 protected:
     static void SetUpTestSuite() {
+        // Tests that share Open MPI's temporary folder can remove it from under each other.
+        static const Scratch session;
+        setenv("OMPI_MCA_orte_tmpdir_base", (session / "").c_str(), 1);
         MPI_Init(nullptr, nullptr);
         std::atexit([] { MPI_Finalize(); });
     }
@@ -96,6 +99,19 @@ TEST_F(Atlas, AnyRunOfPointsIsWrittenAndNoOtherIsTouched) {
         std::fill(expected.begin() + first, expected.begin() + end, State::done);
         EXPECT_EQ(states(), expected) << first << " to " << end;
     }
+}
+
+TEST_F(Atlas, AnOpenReaderSeesLaterPointsWhole) {
+    write(0, 30);
+    const AtlasReader reader(path);
+    const auto count_done = [&] {
+        int done = 0;
+        reader.scan(0, 60, [&](const auto& point) { done += point.state == State::done ? 1 : 0; });
+        return done;
+    };
+    EXPECT_EQ(count_done(), 30);
+    write(30, 60);
+    EXPECT_EQ(count_done(), 60);
 }
 
 TEST_F(Atlas, APointSaysHowManyAttractorsItHadBeyondTheRoom) {

@@ -13,7 +13,7 @@ namespace {
 
 class Faults : public Shell {
 protected:
-    /// Too long to finish by accident.
+    /// A quarter of an hour's work: too long to finish by accident.
     void write_endless_survey() const { folder.write("s.toml", plane_survey(100, 16384)); }
 
     /// The finished points of an atlas, by index.
@@ -28,8 +28,8 @@ protected:
         return found;
     }
 
-    void wait_for_points(std::size_t count) const {
-        wait_until([&] { return rows().size() >= count; });
+    void wait_for_points(Process& job, std::size_t count) const {
+        job.await([&] { return rows().size() >= count; });
     }
 
     /// Three ranks that note their process ids.
@@ -39,23 +39,39 @@ protected:
                options + "'";
     }
     pid_t pid_of(int rank) const { return std::stoi(folder.read(fmt::format("pid.{}", rank))); }
+
+    /// mpirun may end before the ranks that it kills.
+    void wait_for_lock() const { run("flock 3 3<.atlas.h5.omegamap-lock"); }
+
+    /// Kills these ranks at a random moment. False if the atlas was complete before that.
+    bool kill_midway(const std::vector<int>& victims, std::size_t points, std::mt19937& random) {
+        const auto before = rows();
+        // Small tiles, so that much of the time goes on writing.
+        Process job(folder, three_ranks("--tile 1"));
+        wait_for_points(job, std::min(before.size() + 1 + random() % 60, points));
+        for (const int rank : victims) kill(pid_of(rank), SIGKILL);
+        const int code = job.wait().code;
+        wait_for_lock();
+        const auto after = rows();
+        EXPECT_TRUE(std::ranges::includes(after, before));
+        EXPECT_TRUE(code != 0 || after.size() == points);
+        return after.size() < points;
+    }
 };
 
 TEST_F(Faults, AfterKillsAtRandomMomentsTheAtlasEqualsAnUnbrokenOne) {
-    folder.write("s.toml", plane_survey(30, 256));
     const unsigned seed = std::random_device()();
     SCOPED_TRACE(seed);
     std::mt19937 random(seed);
-    // Small tiles, so that much of the time goes on writing.
-    for (const std::vector<int>& victims : {std::vector{2}, {0}, {0, 1, 2}}) {
-        const auto before = rows();
-        Process job(folder, three_ranks("--tile 1"));
-        wait_for_points(before.size() + 1 + random() % 60);
-        for (const int rank : victims) kill(pid_of(rank), SIGKILL);
-        ASSERT_NE(job.wait().code, 0);
-        const auto after = rows();
-        ASSERT_LT(after.size(), 900);
-        EXPECT_TRUE(std::ranges::includes(after, before));
+    // A run that outpaces the kills shows nothing, and is made longer.
+    for (int starts = 256;; starts *= 4) {
+        ASSERT_LE(starts, 16384);
+        std::filesystem::remove(folder / "atlas.h5");
+        folder.write("s.toml", plane_survey(30, starts));
+        if (kill_midway({2}, 900, random) && kill_midway({0}, 900, random) &&
+            kill_midway({0, 1, 2}, 900, random)) {
+            break;
+        }
     }
     const std::size_t kept = rows().size();
     // The killed master's lock file is still there.
@@ -70,8 +86,11 @@ TEST_F(Faults, EachSignalStopsTheRunAndKeepsWhatIsFinished) {
     write_endless_survey();
     for (const int signal : {SIGUSR1, SIGTERM, SIGINT}) {
         const std::size_t before = rows().size();
-        Process job(folder, "exec omegamap run s.toml -o atlas.h5 --resume --json");
-        wait_for_points(before + 1);
+        // As the least helpful of parents would start it.
+        Process job(folder,
+                    "exec env --ignore-signal=INT --block-signal=USR1,TERM,INT "
+                    "omegamap run s.toml -o atlas.h5 --resume --json");
+        wait_for_points(job, before + 1);
         kill(job.id(), signal);
         const Reply reply = job.wait();
         EXPECT_EQ(reply.code, 75);
@@ -79,10 +98,29 @@ TEST_F(Faults, EachSignalStopsTheRunAndKeepsWhatIsFinished) {
     }
 }
 
+TEST_F(Faults, ASignalToMpirunKeepsWhatIsFinished) {
+    write_endless_survey();
+    for (const int signal : {SIGUSR1, SIGTERM, SIGINT}) {
+        const std::size_t before = rows().size();
+        Process job(folder, "exec $MPIRUN -n 2 omegamap run s.toml -o atlas.h5 --resume --json");
+        wait_for_points(job, before + 1);
+        const auto finished = rows();
+        kill(job.id(), signal);
+        const Reply reply = job.wait();
+        // After TERM and INT the exit code is mpirun's own, and it gives the ranks only a second.
+        if (signal == SIGUSR1) {
+            EXPECT_EQ(reply.code, 75) << reply.err;
+        }
+        EXPECT_NE(reply.code, 0);
+        wait_for_lock();
+        EXPECT_TRUE(std::ranges::includes(rows(), finished));
+    }
+}
+
 TEST_F(Faults, ASignalToOneWorkerStopsAllAndALiveAtlasHasReadersButOneWriter) {
     write_endless_survey();
     Process job(folder, three_ranks("--json"));
-    wait_for_points(1);
+    wait_for_points(job, 1);
     const Json summary = json("omegamap summary atlas.h5 --json");
     EXPECT_GT(summary["done"], 0);
     EXPECT_EQ(summary["complete"], false);
@@ -98,15 +136,15 @@ TEST_F(Faults, ASignalToOneWorkerStopsAllAndALiveAtlasHasReadersButOneWriter) {
 TEST_F(Faults, ALongTileIsSavedInPartsAndCanBeStopped) {
     write_endless_survey();
     Process job(folder, "exec omegamap run s.toml -o atlas.h5 --tile 1e6");
-    wait_for_points(1);
+    wait_for_points(job, 1);
     kill(job.id(), SIGTERM);
     EXPECT_EQ(job.wait().code, 75);
 }
 
 TEST_F(Faults, TheTimeLimitHoldsInsideAPoint) {
-    // Minutes for one point.
+    // Minutes for one point, or more.
     folder.write("slow.toml",
-                 "model = \"cantrell-cosner\"\nstarts = 300000\n[axes]\n"
+                 "model = \"cantrell-cosner\"\nstarts = 1000000\n[axes]\n"
                  "C = { values = [1.012] }\n[numerics]\nshortcuts = false");
     EXPECT_EQ(run("omegamap run slow.toml -o slow.h5 --max-time 1").code, 75);
     EXPECT_EQ(rows("slow.h5").size(), 0);
@@ -115,7 +153,7 @@ TEST_F(Faults, TheTimeLimitHoldsInsideAPoint) {
 TEST_F(Faults, AFailedWriteOnOneRankEndsAll) {
     write_endless_survey();
     Process job(folder, three_ranks(""));
-    wait_for_points(1);
+    wait_for_points(job, 1);
     const auto before = rows();
     const rlimit tiny{1, 1};
     ASSERT_EQ(prlimit(pid_of(2), RLIMIT_FSIZE, &tiny, nullptr), 0);

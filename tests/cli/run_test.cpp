@@ -104,10 +104,18 @@ TEST_F(Running, TheUsualMistakesInLaunchingGetAWarning) {
     EXPECT_EQ(occurrences(run("PMI_SIZE=4" + survey).err, "started 4 separate copies"), 1);
 }
 
+TEST_F(Running, RunsSideBySideShareNoTemporaryFolder) {
+    folder.write("s.toml", plane_survey(2, 4));
+    // Open MPI's common folder, made unusable, as it is for a moment whenever another run ends.
+    EXPECT_EQ(output("common=$TMPDIR/ompi.${HOSTNAME%%.*}.$EUID; touch \"$common\"\n"
+                     "omegamap run s.toml -o atlas.h5 >/dev/null && rm \"$common\" && ls $TMPDIR"),
+              "");
+}
+
 TEST_F(Running, TheBarShowsRateAndTimeLeft) {
-    folder.write("s.toml", plane_survey(100, 4096));
+    folder.write("s.toml", plane_survey(100, 16384));
     Process job(folder, "exec omegamap run s.toml -o atlas.h5 --progress bar 2>bar");
-    wait_until([&] { return occurrences(folder.read("bar"), " left") > 0; });
+    job.await([&] { return occurrences(folder.read("bar"), " left") > 0; });
     for (const char* words : {"\r[", " of 10000 points, ", "/s, "}) {
         EXPECT_GT(occurrences(folder.read("bar"), words), 0);
     }

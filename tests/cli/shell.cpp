@@ -23,12 +23,15 @@ constexpr double patience_seconds = 60;
 Process::Process(const Scratch& folder, const std::string& command) : folder_(&folder) {
     static int count = 0;
     name_ = fmt::format(".command-{}", ++count);
+    // Two mpiruns that share a temporary folder can remove it from under each other.
+    const std::filesystem::path temporary = folder / (name_ + ".tmp");
+    std::filesystem::create_directory(temporary);
     std::string shell = "bash", option = "-c";
     std::string script = fmt::format(
         "cd {0} || exit; exec >{1}.out 2>{1}.err </dev/null; unset NO_COLOR CLICOLOR_FORCE\n"
-        "export PATH={2}:$PATH SOURCE={3} MPIRUN={4} OMP_NUM_THREADS=1\n{5}",
+        "export PATH={2}:$PATH SOURCE={3} MPIRUN={4} TMPDIR={5} OMP_NUM_THREADS=1\n{6}",
         shell_word(folder / "."), name_, shell_word(PROGRAM_FOLDER), shell_word(SOURCE_FOLDER),
-        shell_word(MPIRUN), command);
+        shell_word(MPIRUN), shell_word(temporary), command);
     const std::array<char*, 4> arguments{shell.data(), option.data(), script.data(), nullptr};
     posix_spawnattr_t attributes;
     posix_spawnattr_init(&attributes);
@@ -39,17 +42,42 @@ Process::Process(const Scratch& folder, const std::string& command) : folder_(&f
 }
 
 Process::~Process() {
-    if (id_ == 0) return;
+    if (code_) return;
     kill(-id_, SIGKILL);
     waitpid(id_, nullptr, 0);
 }
 
 Reply Process::wait() {
+    runs_until([] { return false; });
+    return {*code_, folder_->read(name_ + ".out"), folder_->read(name_ + ".err")};
+}
+
+bool Process::runs_until(const std::function<bool()>& condition) {
+    for (const Stopwatch watch; watch.seconds() < patience_seconds;) {
+        const bool was_over = has_ended();
+        if (condition()) return true;
+        if (was_over) return false;
+        std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    }
+    complain("hangs");
+}
+
+void Process::await(const std::function<bool()>& condition) {
+    if (!runs_until(condition)) complain(fmt::format("ended early, with {}", *code_));
+}
+
+bool Process::has_ended() {
     int status = 0;
-    wait_until([&] { return waitpid(id_, &status, WNOHANG) == id_; });
-    id_ = 0;
-    return {WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status),
-            folder_->read(name_ + ".out"), folder_->read(name_ + ".err")};
+    if (!code_ && waitpid(id_, &status, WNOHANG) == id_) {
+        code_ = WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+    }
+    return code_.has_value();
+}
+
+void Process::complain(const std::string& trouble) const {
+    throw std::runtime_error(fmt::format("the command {}:\n{}{}", trouble,
+                                         folder_->read(name_ + ".out"),
+                                         folder_->read(name_ + ".err")));
 }
 
 std::string Shell::output(const std::string& command) const {
@@ -72,13 +100,6 @@ std::size_t occurrences(const std::string& text, const std::string& words) {
     for (auto at = text.find(words); at != std::string::npos; at = text.find(words, at + 1))
         ++count;
     return count;
-}
-
-void wait_until(const std::function<bool()>& condition) {
-    for (const Stopwatch watch; !condition();) {
-        if (watch.seconds() > patience_seconds) throw std::runtime_error("waited in vain");
-        std::this_thread::sleep_for(std::chrono::milliseconds(10));
-    }
 }
 
 std::string plane_survey(int side, int starts, const std::string& more) {

@@ -5,6 +5,7 @@
 #include <sys/types.h>
 
 #include <functional>
+#include <optional>
 #include <string>
 
 #include "atlas/scratch.hpp"
@@ -29,11 +30,19 @@ public:
     pid_t id() const { return id_; }
     /// Throws if the command hangs.
     Reply wait();
+    /// Polls until the condition holds. False if the command ends without that; throws if it hangs.
+    bool runs_until(const std::function<bool()>& condition);
+    /// Throws, with the command's output, unless it runs until the condition holds.
+    void await(const std::function<bool()>& condition);
 
 private:
+    bool has_ended();
+    [[noreturn]] void complain(const std::string& trouble) const;
+
     const Scratch* folder_;
     std::string name_;
     pid_t id_ = 0;
+    std::optional<int> code_;
 };
 
 /// Commands run in a fresh folder, with `omegamap` on the PATH, one thread a rank, and the
@@ -51,9 +60,6 @@ protected:
 };
 
 std::size_t occurrences(const std::string& text, const std::string& words);
-
-/// Polls, and throws if the condition does not come about.
-void wait_until(const std::function<bool()>& condition);
 
 /// The benchmark plane with fewer points or starts. `more` is added to the file.
 std::string plane_survey(int side, int starts, const std::string& more = "");

@@ -49,7 +49,10 @@ wait_for() {
     done
 }
 submit() { sbatch --parsable --cpus-per-task=1 "$here/../../jobs/$1" "${@:2}"; }
-has_ended() { [[ -z $(squeue --noheader --jobs "$1") ]]; }
+has_ended() {
+    local listed
+    listed=$(squeue --noheader --jobs "$1") && [[ -z $listed ]]
+}
 has_points() { "$OMEGAMAP" summary "$1" --json 2>/dev/null | grep '"done": [1-9]' >/dev/null; }
 # expect_end JOB RESTARTS EXIT-CODE
 expect_end() {
@@ -57,16 +60,28 @@ expect_end() {
     scontrol --oneliner show job "$1" | grep "Restarts=$2 .*ExitCode=$3:0"
 }
 
-sed 's/points = 64/points = 28/' "$here/../../jobs/benchmark-plane.toml" >plane.toml
+# plane SIDE: the benchmark plane with that many points each way.
+plane() { sed "s/points = 64/points = $1/" "$here/../../jobs/benchmark-plane.toml"; }
+
+# Six seconds of CPU time however fast the machine, so that a signal finds the job at work.
+plane 12 >plane.toml
+side=$("$OMEGAMAP" estimate plane.toml --json |
+    awk '/"core_hours":/ { printf "%d", 12 * sqrt(6 / (3600 * $2)) }')
+plane "$side" >plane.toml
 job=$(submit survey.sbatch plane.toml atlas.h5)
 wait_for has_points atlas.h5
 # As the warning before the time limit is sent.
 scancel --batch --signal=USR1 "$job"
-expect_end "$job" 1 0
-grep '"complete": false' "slurm-$job.out"
-[[ $(grep -c 'on 2 ranks' "slurm-$job.out") == 2 ]]
-"$OMEGAMAP" run plane.toml -o plain.h5
-cmp atlas.h5 plain.h5
+
+# While that job waits for its second turn: jobs that must not be requeued.
+plane 200 >endless.toml
+cancelled=$(submit survey.sbatch endless.toml cancelled.h5)
+wait_for has_points cancelled.h5
+scancel "$cancelled"
+wait_for has_ended "$cancelled"
+scontrol --oneliner show job "$cancelled" | grep 'JobState=CANCELLED .*Restarts=0 '
+has_points cancelled.h5
+"$OMEGAMAP" summary cancelled.h5 --json | grep '"damaged": 0'
 
 failing=$(submit survey.sbatch missing.toml other.h5)
 idle=$(submit survey.sbatch plane.toml idle.h5 --max-time 0)
@@ -77,3 +92,9 @@ grep 'not requeued' "slurm-$idle.out"
 search=$(submit stress.sbatch cantrell-cosner --claim equilibrium-exists --budget 200 --json)
 expect_end "$search" 0 0
 grep '"status": "survived"' "slurm-$search.out"
+
+"$OMEGAMAP" run plane.toml -o plain.h5
+expect_end "$job" 1 0
+grep '"complete": false' "slurm-$job.out"
+[[ $(grep -c 'on 2 ranks' "slurm-$job.out") == 2 ]]
+cmp atlas.h5 plain.h5

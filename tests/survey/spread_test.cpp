@@ -3,11 +3,13 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <atomic>
 #include <ctime>
 #include <set>
 #include <thread>
 
+#include "atlas/scratch.hpp"
 #include "omegamap/error.hpp"
 #include "survey/stop.hpp"
 
@@ -44,12 +46,20 @@ TEST(Spread, EveryRankGetsEveryResultAndEachIsComputedOnce) {
 
 TEST(Spread, EveryThreadOfEveryRankWorksAndNoneSpinsWhileItWaits) {
     const World world;
-    const std::size_t threads = world.size() * world.threads();
+    const int threads = world.size() * static_cast<int>(world.threads());
+    const Scratch own;
+    const std::filesystem::path meeting = world.broadcast(own / "");
     const std::clock_t before = std::clock();
     const Stopwatch watch;
     const Spread all = spread(world, 8 * threads, [&](std::size_t thread, auto, const auto&) {
-        std::this_thread::sleep_for(60ms);
-        return std::to_string(world.rank()) + " " + std::to_string(thread);
+        const std::string name = std::to_string(world.rank()) + " " + std::to_string(thread);
+        // No item ends until every thread has one, however late some of them start.
+        std::ofstream(meeting / name).close();
+        do {
+            std::this_thread::sleep_for(60ms);
+        } while (std::distance(std::filesystem::directory_iterator(meeting), {}) < threads &&
+                 watch.seconds() < 60);
+        return name;
     });
     EXPECT_EQ(std::set(all.results.begin(), all.results.end()).size(), threads);
     EXPECT_LT(static_cast<double>(std::clock() - before) / CLOCKS_PER_SEC, watch.seconds() / 4);
@@ -57,15 +67,22 @@ TEST(Spread, EveryThreadOfEveryRankWorksAndNoneSpinsWhileItWaits) {
 
 TEST(Spread, AStopOnOneRankInterruptsAllAndKeepsWhatIsFinished) {
     const World world;
+    std::atomic<int> calls = 0;
+    std::vector<char> is_finished(1000);
     const Spread all = spread(
-        world, 1000,
-        [](auto, auto item, const Interrupt& interrupt) {
-            return item < 5 ? squared(item) : endless(interrupt);
+        world, is_finished.size(),
+        [&](auto, auto item, const Interrupt& interrupt) -> std::optional<std::string> {
+            if (++calls > 5) return endless(interrupt);
+            is_finished[item] = 1;
+            return squared(item);
         },
-        world.rank() == world.size() - 1 ? stop_after(0.5) : Interrupt());
+        [&] { return world.rank() == world.size() - 1 && calls > 5; });
     EXPECT_TRUE(all.stopped);
-    for (std::uint64_t i = 0; i < 1000; ++i) {
-        EXPECT_EQ(all.results[i], i < 5 ? std::optional(squared(i)) : std::nullopt);
+    const std::vector<std::string> ranks = world.gather({is_finished.begin(), is_finished.end()});
+    EXPECT_EQ(std::ranges::count(ranks.back(), 1), 5);
+    for (std::uint64_t i = 0; i < is_finished.size(); ++i) {
+        const bool is_kept = std::ranges::any_of(ranks, [&](const auto& rank) { return rank[i]; });
+        EXPECT_EQ(all.results[i], is_kept ? std::optional(squared(i)) : std::nullopt);
     }
 }
 
