@@ -3,11 +3,9 @@
 #include <array>
 #include <limits>
 
-#include "expr/evaluator.hpp"
 #include "flow/step.hpp"
+#include "flow/targets.hpp"
 
-// Scalable vectors may be wider than a lane group, and SSSE3 adds nothing to the fallback.
-#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "flow/kernels.cpp"
 #include <hwy/foreach_target.h>
@@ -18,78 +16,10 @@ HWY_BEFORE_NAMESPACE();
 namespace omegamap::HWY_NAMESPACE {
 namespace {
 
-HWY_INLINE Vec fetch(Operand operand, std::size_t i) {
-    return load(operand.data, i & operand.mask);
-}
-
 HWY_INLINE LaneMask bits(hn::Mask<Tag> mask, std::size_t i) {
     std::array<std::uint8_t, 8> bytes{};
     hn::StoreMaskBits(d, mask, bytes.data());
     return LaneMask{bytes[0]} << i;
-}
-
-template <Op op>
-HWY_INLINE void sweep(std::size_t width, double* out, Operand a, Operand b) {
-    for (std::size_t i = 0; i < width; i += stride) {
-        store(vector_operate<op>(fetch(a, i), fetch(b, i)), out, i);
-    }
-}
-
-template <Fused fused>
-HWY_INLINE void sweep(std::size_t width, double* out, Operand a, Operand b, Operand c) {
-    for (std::size_t i = 0; i < width; i += stride) {
-        const Vec x = fetch(a, i), y = fetch(b, i), z = fetch(c, i);
-        if constexpr (fused == Fused::add) store(hn::MulAdd(x, y, z), out, i);
-        if constexpr (fused == Fused::subtract) store(hn::MulSub(x, y, z), out, i);
-        if constexpr (fused == Fused::subtract_from) store(hn::NegMulAdd(x, y, z), out, i);
-    }
-}
-
-HWY_INLINE void execute(std::size_t width, const LaneInstruction& step, const Operand* operands) {
-    double* const out = operands[step.result].data;
-    const Operand a = operands[step.a], b = operands[step.b], c = operands[step.c];
-    switch (step.fused) {
-        case Fused::add: return sweep<Fused::add>(width, out, a, b, c);
-        case Fused::subtract: return sweep<Fused::subtract>(width, out, a, b, c);
-        case Fused::subtract_from: return sweep<Fused::subtract_from>(width, out, a, b, c);
-        case Fused::no: break;
-    }
-    switch (step.op) {
-        case Op::negate: return sweep<Op::negate>(width, out, a, b);
-        case Op::exp: return sweep<Op::exp>(width, out, a, b);
-        case Op::sqrt: return sweep<Op::sqrt>(width, out, a, b);
-        case Op::sin: return sweep<Op::sin>(width, out, a, b);
-        case Op::cos: return sweep<Op::cos>(width, out, a, b);
-        case Op::abs: return sweep<Op::abs>(width, out, a, b);
-        case Op::add: return sweep<Op::add>(width, out, a, b);
-        case Op::subtract: return sweep<Op::subtract>(width, out, a, b);
-        case Op::multiply: return sweep<Op::multiply>(width, out, a, b);
-        case Op::divide: return sweep<Op::divide>(width, out, a, b);
-        case Op::min: return sweep<Op::min>(width, out, a, b);
-        case Op::max: return sweep<Op::max>(width, out, a, b);
-        case Op::less: return sweep<Op::less>(width, out, a, b);
-        case Op::less_equal: return sweep<Op::less_equal>(width, out, a, b);
-        default:
-            for (std::size_t i = 0; i < width; i += stride) {
-                by_lane(step.op, out + i, a.data + (i & a.mask), b.data + (i & b.mask));
-            }
-    }
-}
-
-void evaluate(const Block& block, const LaneProgram& program, const Operand* operands,
-              const double* y, double* k) {
-    const std::size_t width = block.width;
-    const double* const h = block.h;
-    for (const LaneInstruction& step : program.instructions) execute(width, step, operands);
-    for (const auto slot : program.outputs) {
-        const Operand rate = operands[slot];
-        for (std::size_t i = 0; i < width; i += stride) {
-            const auto gone = hn::Lt(load(y, i), all(absent_below));
-            store(hn::IfThenZeroElse(gone, hn::Mul(load(h, i), fetch(rate, i))), k, i);
-        }
-        y += lane_count;
-        k += lane_count;
-    }
 }
 
 template <std::size_t count>
@@ -240,7 +170,7 @@ LaneMask commit(const Block& shared) {
 }  // namespace
 
 void list_kernels(Kernels* kernels) {
-    *kernels = {hwy::TargetName(HWY_TARGET), combine, evaluate, judge, crossed, inside, commit};
+    *kernels = {hwy::TargetName(HWY_TARGET), combine, judge, crossed, inside, commit};
 }
 
 }  // namespace omegamap::HWY_NAMESPACE

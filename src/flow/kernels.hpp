@@ -9,17 +9,10 @@
 
 namespace omegamap {
 
-/// A row holds one number of each lane, and sets of lanes are 64-bit masks.
-inline constexpr std::size_t lane_count = 64;
 /// Lanes in use are a multiple of this: the doubles in the widest vector.
 inline constexpr std::size_t lane_group = 8;
+/// A set of lanes.
 using LaneMask = std::uint64_t;
-
-/// Lane i is at data[i & mask]: a mask of 0 repeats the first vector.
-struct Operand {
-    double* data = nullptr;
-    std::size_t mask = 0;
-};
 
 /// A block in the middle of a step. States have `size` consecutive rows.
 struct Block {
@@ -47,9 +40,6 @@ struct Kernels {
     /// out = sum of weights[j] * terms[j]
     void (*combine)(const Block& block, double* out, const double* const* terms,
                     const double* weights, std::size_t count);
-    /// Runs the program, and writes h times its outputs to `k`; 0 where `y` is absent.
-    void (*evaluate)(const Block& block, const LaneProgram& program, const Operand* operands,
-                     const double* y, double* k);
     Judgement (*judge)(const Block& block);
     /// The lanes whose trial step crosses a section.
     LaneMask (*crossed)(const Block& block, std::size_t variable, double level, double sense);

@@ -1,6 +1,8 @@
-// A tape prepared for blocks of lanes: products fused into sums, and few rows in use at once.
+// A tape prepared for blocks of lanes. The machine that runs it keeps one value x of every lane in
+// registers, so that a chain of operations touches memory only for its other operands.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <vector>
 
@@ -8,30 +10,62 @@
 
 namespace omegamap {
 
-enum class Fused : std::uint8_t {
-    no,
-    add,            ///< a * b + c
-    subtract,       ///< a * b - c
-    subtract_from,  ///< c - a * b
+/// A row holds one number of each lane.
+inline constexpr std::size_t lane_count = 64;
+
+enum class Place : std::uint8_t {
+    state,    ///< a row of the inputs
+    work,     ///< a row of the work space; the first holds t
+    uniform,  ///< one number for all lanes
 };
 
-/// Operands and results are slots of the tape.
+struct Operand {
+    Place place = Place::work;
+    std::uint32_t offset = 0;  ///< in numbers
+};
+
+/// What becomes of x, given the operands a and b.
+enum class Code : std::uint8_t {
+    load,    ///< a
+    keep,    ///< written to a
+    output,  ///< written to the outputs, at the offset of a
+    negate,
+    exp,
+    sqrt,
+    abs,
+    add,
+    subtract,
+    subtract_from,  ///< a - x
+    multiply,
+    divide,
+    divide_into,  ///< a / x
+    min,
+    max,
+    less,
+    less_equal,
+    times_plus,     ///< x * a + b
+    times_minus,    ///< x * a - b
+    minus_times,    ///< b - x * a
+    plus_product,   ///< x + a * b
+    product_minus,  ///< a * b - x
+    minus_product,  ///< x - a * b
+    call,           ///< op(x, a), for the operations too long to keep x in registers
+};
+
 struct LaneInstruction {
+    Code code = Code::load;
     Op op = Op::add;
-    Fused fused = Fused::no;
-    std::uint32_t result = 0, a = 0, b = 0, c = 0;
+    Operand a = {}, b = {};
 };
 
 struct LaneProgram {
-    explicit LaneProgram(const Tape& tape);
+    /// The tape's first `size` inputs are the state, and the next is t.
+    LaneProgram(const Tape& tape, std::size_t size);
 
     std::vector<LaneInstruction> instructions;
-    std::vector<std::uint32_t> outputs;
-    /// The slots read that depend on parameters only.
+    /// The slot of the tape behind each uniform.
     std::vector<std::uint32_t> uniforms;
-    /// For the result of each instruction, its row of the work space.
-    std::vector<std::uint32_t> rows;
-    std::size_t row_count = 0;
+    std::size_t work_rows = 1;
 };
 
 }  // namespace omegamap

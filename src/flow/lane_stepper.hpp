@@ -3,16 +3,12 @@
 #pragma once
 
 #include <array>
-#include <boost/align/aligned_allocator.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
-#include <vector>
 
 #include "flow/kernels.hpp"
+#include "flow/lane_machine.hpp"
 
 namespace omegamap {
-
-/// Rows of `lane_count` numbers, aligned for the widest vector.
-using Rows = std::vector<double, boost::alignment::aligned_allocator<double, 64>>;
 
 /// Hands each of Odeint's linear combinations to the kernel, whole.
 struct LaneAlgebra {

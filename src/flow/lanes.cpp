@@ -8,8 +8,6 @@
 namespace omegamap {
 namespace {
 
-constexpr std::size_t every_lane = ~std::size_t{0};
-
 LaneMask lane_bit(std::size_t lane) { return LaneMask{1} << lane; }
 
 template <class Visit>
@@ -25,14 +23,11 @@ public:
         : field_(field),
           meter_(meter),
           n_(field.size()),
-          program_(field.system().rates()),
+          machine_(field.system().rates(), n_),
           stepper_(LaneAlgebra{&kernels, &block_}),
-          operands_(field.system().rates().slots()),
-          work_(program_.row_count * lane_count),
-          uniforms_(program_.uniforms.size() * lane_group),
           step_(n_) {
         for (Rows* state : {&y_, &k_, &y1_, &k1_, &error_}) state->resize(n_ * lane_count);
-        for (Rows* row : {&t_, &h_, &ratio_, &stage_time_}) row->resize(lane_count);
+        for (Rows* row : {&t_, &h_, &ratio_}) row->resize(lane_count);
         for (State* limits : {&floor_, &relative_, &high_, &low_}) limits->resize(n_);
         block_ = {.size = n_,
                   .y = y_.data(),
@@ -47,14 +42,6 @@ public:
                   .relative = relative_.data(),
                   .high = high_.data(),
                   .low = low_.data()};
-        operands_[n_] = {stage_time_.data(), every_lane};
-        for (std::size_t i = 0; i < program_.rows.size(); ++i) {
-            operands_[program_.instructions[i].result] = {&work_[program_.rows[i] * lane_count],
-                                                          every_lane};
-        }
-        for (std::size_t i = 0; i < program_.uniforms.size(); ++i) {
-            operands_[program_.uniforms[i]] = {&uniforms_[i * lane_group], 0};
-        }
     }
 
     void run(std::span<Rider* const> riders, const Watch& watch, double tolerance,
@@ -102,10 +89,7 @@ private:
             high_[i] = system.is_population(i) ? escape_logarithm : escape_size;
             low_[i] = system.is_population(i) ? lowest : -escape_size;
         }
-        for (std::size_t i = 0; i < program_.uniforms.size(); ++i) {
-            std::fill_n(&uniforms_[i * lane_group], lane_group,
-                        field_.uniform(program_.uniforms[i]));
-        }
+        machine_.bind(field_);
         block_.period = field_.period();
     }
 
@@ -146,17 +130,14 @@ private:
     }
 
     void rates(const Rows& y, Rows& k, double stage) {
-        // The program only reads its inputs.
-        auto* const rows = const_cast<double*>(y.data());
-        for (std::size_t i = 0; i < n_; ++i) operands_[i] = {rows + i * lane_count, every_lane};
         if (block_.period > 0) {
             Block one_row = block_;
             one_row.size = 1;
             const std::array<const double*, 2> terms{t_.data(), h_.data()};
             const std::array weights{1.0, stage};
-            kernels.combine(one_row, stage_time_.data(), terms.data(), weights.data(), 2);
+            kernels.combine(one_row, machine_.time(), terms.data(), weights.data(), 2);
         }
-        kernels.evaluate(block_, program_, operands_.data(), y.data(), k.data());
+        machine_.run(block_.width, y.data(), k.data(), h_.data());
     }
 
     /// One trial step in every lane. Returns the lanes whose riders have halted.
@@ -216,11 +197,10 @@ private:
     Field& field_;
     Meter& meter_;
     std::size_t n_;
-    LaneProgram program_;
+    LaneMachine machine_;
     Block block_;
     LaneStepper stepper_;
-    std::vector<Operand> operands_;
-    Rows work_, uniforms_, y_, k_, y1_, k1_, error_, t_, h_, ratio_, stage_time_;
+    Rows y_, k_, y1_, k1_, error_, t_, h_, ratio_;
     State floor_, relative_, high_, low_;
     Step step_;
     std::array<Rider*, lane_count> riders_{};

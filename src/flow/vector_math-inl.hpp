@@ -1,4 +1,4 @@
-// The operations of a tape on one vector. Highway includes this once per instruction set.
+// Functions of vectors. Highway includes this once per instruction set.
 #if defined(OMEGAMAP_VECTOR_MATH) == defined(HWY_TARGET_TOGGLE)
 #ifdef OMEGAMAP_VECTOR_MATH
 #undef OMEGAMAP_VECTOR_MATH
@@ -9,10 +9,11 @@
 #include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <limits>
 
-#include "expr/evaluator.hpp"
 #include "flow/kernels.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -30,38 +31,63 @@ HWY_INLINE Vec all(double x) { return hn::Set(d, x); }
 HWY_INLINE Vec load(const double* row, std::size_t i) { return hn::Load(d, row + i); }
 HWY_INLINE void store(Vec v, double* row, std::size_t i) { hn::Store(v, d, row + i); }
 
+/// The Chebyshev interpolant of exp of degree 10 on |r| <= ln(2) / 2, from the highest power down.
+constexpr std::array exp_coefficients{2.7626357241447223e-07,
+                                      2.764018079620985e-06,
+                                      2.4801504346997686e-05,
+                                      0.00019841170270440067,
+                                      0.0013888888932488599,
+                                      0.008333333385667782,
+                                      0.04166666666657314,
+                                      0.16666666666554406,
+                                      0.5000000000000006,
+                                      1.0000000000000067,
+                                      1.0};
+
 /// Highway's Exp is 0 below -104 and for NaN. This one is within 1e-15 (relative) down to the
-/// smallest normal number, 0 below that, and passes NaN on.
-HWY_INLINE Vec exponential(Vec x) {
+/// smallest normal number, 0 below that, and passes NaN on. Four vectors go through each stage
+/// together, since a stage must wait for the one before.
+template <std::size_t count>
+HWY_INLINE void exponentials(std::array<Vec, count>& x) {
+    constexpr std::size_t group = std::min<std::size_t>(count, 4);
     // x = n ln 2 + r. Adding the shifter leaves n + 1023 in the low bits.
     const Vec shifter = all(0x1.8p52 + 1023);
-    const Vec shifted = hn::MulAdd(x, all(1.4426950408889634), shifter);
-    const Vec n = hn::Sub(shifted, shifter);
-    Vec r = hn::NegMulAdd(n, all(0x1.62e42feep-1), x);
-    r = hn::NegMulAdd(n, all(0x1.a39ef35793c76p-33), r);
-    // The Chebyshev interpolant of degree 10 on |r| <= ln(2) / 2.
-    Vec sum = hn::MulAdd(all(2.7626357241447223e-07), r, all(2.764018079620985e-06));
-    sum = hn::MulAdd(sum, r, all(2.4801504346997686e-05));
-    sum = hn::MulAdd(sum, r, all(0.00019841170270440067));
-    sum = hn::MulAdd(sum, r, all(0.0013888888932488599));
-    sum = hn::MulAdd(sum, r, all(0.008333333385667782));
-    sum = hn::MulAdd(sum, r, all(0.04166666666657314));
-    sum = hn::MulAdd(sum, r, all(0.16666666666554406));
-    sum = hn::MulAdd(sum, r, all(0.5000000000000006));
-    sum = hn::MulAdd(sum, r, all(1.0000000000000067));
-    sum = hn::MulAdd(sum, r, all(1));
-    const Vec power = hn::BitCast(d, hn::ShiftLeft<52>(hn::BitCast(du, shifted)));
-    const Vec result = hn::IfThenElse(hn::Gt(x, all(709)), all(infinite), hn::Mul(sum, power));
-    return hn::IfThenZeroElse(hn::Lt(x, all(-708)), result);
+#pragma GCC unroll 2
+    for (std::size_t first = 0; first < count; first += group) {
+        std::array<Vec, group> shifted, r, sum;
+#pragma GCC unroll 4
+        for (std::size_t j = 0; j < group; ++j) {
+            shifted[j] = hn::MulAdd(x[first + j], all(1.4426950408889634), shifter);
+            const Vec n = hn::Sub(shifted[j], shifter);
+            r[j] = hn::NegMulAdd(n, all(0x1.62e42feep-1), x[first + j]);
+            r[j] = hn::NegMulAdd(n, all(0x1.a39ef35793c76p-33), r[j]);
+            sum[j] = all(exp_coefficients[0]);
+        }
+#pragma GCC unroll 10
+        for (std::size_t k = 1; k < exp_coefficients.size(); ++k) {
+#pragma GCC unroll 4
+            for (std::size_t j = 0; j < group; ++j) {
+                sum[j] = hn::MulAdd(sum[j], r[j], all(exp_coefficients[k]));
+            }
+        }
+#pragma GCC unroll 4
+        for (std::size_t j = 0; j < group; ++j) {
+            Vec& y = x[first + j];
+            const Vec power = hn::BitCast(d, hn::ShiftLeft<52>(hn::BitCast(du, shifted[j])));
+            const Vec result =
+                hn::IfThenElse(hn::Gt(y, all(709)), all(infinite), hn::Mul(sum[j], power));
+            y = hn::IfThenZeroElse(hn::Lt(y, all(-708)), result);
+        }
+    }
 }
 
-/// For the operations that are rare in a model's rates: the scalar one, lane by lane.
-HWY_NOINLINE inline void by_lane(Op op, double* out, const double* a, const double* b) {
-    for (std::size_t i = 0; i < stride; ++i) out[i] = operate(op, a[i], b[i]);
+HWY_INLINE Vec exponential(Vec x) {
+    std::array one{x};
+    exponentials(one);
+    return one[0];
 }
 
-template <Op op>
-HWY_INLINE Vec sine_or_cosine(Vec a) {
+HWY_INLINE Vec sine_or_cosine(Op op, Vec a) {
     // Highway's are accurate up to this argument. The choice is per lane, so that no lane's
     // result depends on its neighbours.
     constexpr double largest_angle = 39000;
@@ -71,25 +97,8 @@ HWY_INLINE Vec sine_or_cosine(Vec a) {
     if (hn::AllTrue(d, small)) return fast;
     HWY_ALIGN std::array<double, stride> slow;
     store(a, slow.data(), 0);
-    by_lane(op, slow.data(), slow.data(), slow.data());
+    for (double& x : slow) x = op == Op::sin ? std::sin(x) : std::cos(x);
     return hn::IfThenElse(small, fast, load(slow.data(), 0));
-}
-
-template <Op op>
-HWY_INLINE Vec vector_operate([[maybe_unused]] Vec a, [[maybe_unused]] Vec b) {
-    if constexpr (op == Op::negate) return hn::Neg(a);
-    if constexpr (op == Op::exp) return exponential(a);
-    if constexpr (op == Op::sqrt) return hn::Sqrt(a);
-    if constexpr (op == Op::sin || op == Op::cos) return sine_or_cosine<op>(a);
-    if constexpr (op == Op::abs) return hn::Abs(a);
-    if constexpr (op == Op::add) return hn::Add(a, b);
-    if constexpr (op == Op::subtract) return hn::Sub(a, b);
-    if constexpr (op == Op::multiply) return hn::Mul(a, b);
-    if constexpr (op == Op::divide) return hn::Div(a, b);
-    if constexpr (op == Op::min) return hn::IfThenElse(hn::Lt(b, a), b, a);
-    if constexpr (op == Op::max) return hn::IfThenElse(hn::Lt(a, b), b, a);
-    if constexpr (op == Op::less) return hn::IfThenElseZero(hn::Lt(a, b), all(1));
-    if constexpr (op == Op::less_equal) return hn::IfThenElseZero(hn::Le(a, b), all(1));
 }
 
 }  // namespace omegamap::HWY_NAMESPACE

@@ -66,9 +66,13 @@ TEST(Lanes, EveryOperationAgreesWithTheScalarEvaluator) {
     // With x and y at rest, one step of z' = g(x, y) from 0 gives h g(x, y).
     const std::vector<double> awkward{-700, -40000.5, -3, -1, -1e-9, 0, 1e-9, 0.5, 1, 2, 37.7, 130};
     const std::vector<std::string> terms{
-        "x + y",   "x - y",  "x*y",    "x/y",     "-x",      "x^y",    "exp(x)",    "log(x)",
-        "sqrt(x)", "sin(x)", "cos(x)", "tan(x)",  "tanh(x)", "abs(x)", "min(x, y)", "max(x, y)",
-        "x < y",   "x <= y", "x == y", "x*y + x", "x*y - x", "x - x*y"};
+        "x + y", "x - y", "x*y", "x/y", "-x", "x^y", "exp(x)", "log(x)", "sqrt(x)", "sin(x)",
+        "cos(x)", "tan(x)", "tanh(x)", "abs(x)", "min(x, y)", "max(x, y)", "x < y", "x <= y",
+        "x == y", "x*y + x", "x*y - x", "x - x*y",
+        // Each way in which a result that is held in registers can be used.
+        "x - abs(y)", "x/abs(y)", "x^abs(y)", "min(x, abs(y))", "x < abs(y)", "abs(x)*y + 2",
+        "abs(x)*2 - y", "2 - abs(x)*y", "abs(x) + 2*y", "x*y - abs(x)", "abs(x) - x*y",
+        "abs(x)*abs(x) - abs(y)/abs(x)", "x", "2"};
     for_each_instruction_set([&] {
         for (const std::string& term : terms) {
             BoundModel bound(

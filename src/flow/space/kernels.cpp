@@ -2,10 +2,8 @@
 
 #include <array>
 
-#include "expr/evaluator.hpp"
+#include "flow/targets.hpp"
 
-// As in kernels.cpp.
-#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "flow/space/kernels.cpp"
 #include <hwy/foreach_target.h>
@@ -64,11 +62,11 @@ void scale(std::size_t n, Pack* out, const Pack& a, const Pack* x, const Pack* y
     }
 }
 
-void grow(std::size_t n, Pack* out, Operand rate, const Pack* x, const Pack& shift) {
+void grow(std::size_t n, Pack* out, const Pack* rate, const Pack* x, const Pack& shift) {
     for (std::size_t l = 0; l < lane_group; l += stride) {
         const Vec less = get(shift, l);
         for (std::size_t i = 0; i < n; ++i) {
-            const Vec value = load(rate.data, (i * lane_group + l) & rate.mask);
+            const Vec value = get(rate[i], l);
             put(x != nullptr ? hn::Mul(get(x[i], l), hn::Sub(value, less)) : value, out[i], l);
         }
     }

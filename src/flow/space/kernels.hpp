@@ -34,7 +34,7 @@ struct SpaceKernels {
     /// out = a * (x - y); `y` may be null.
     void (*scale)(std::size_t n, Pack* out, const Pack& a, const Pack* x, const Pack* y);
     /// out = x * (rate - shift), or the rate itself if `x` is null.
-    void (*grow)(std::size_t n, Pack* out, Operand rate, const Pack* x, const Pack& shift);
+    void (*grow)(std::size_t n, Pack* out, const Pack* rate, const Pack* x, const Pack& shift);
     void (*sum)(std::size_t n, const Pack* x, Pack& out);
     /// out = exp(level + rate * time)
     void (*growth)(const Pack& level, const Pack& rate, const Pack& time, Pack& out);

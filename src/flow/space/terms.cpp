@@ -5,55 +5,33 @@
 namespace omegamap {
 namespace {
 
-/// Cells evaluated at a time: a row of the work space is then 1 kB, and all stay in the first
-/// cache.
-constexpr std::size_t cells_at_once = 16;
+/// The cells that fill a row of the machine.
+constexpr std::size_t cells_at_once = lane_count / lane_group;
 
 }  // namespace
 
 PackedReaction::PackedReaction(const Reaction& reaction)
     : reaction_(&reaction),
-      program_(reaction.tape()),
+      machine_(reaction.tape(), reaction.size()),
       inputs_(reaction.size() * cells_at_once),
-      results_(program_.row_count * cells_at_once),
-      uniforms_(program_.uniforms.size()),
-      operands_(reaction.tape().slots()) {
-    constexpr std::size_t whole_row = ~std::size_t{0};
-    for (std::size_t i = 0; i < reaction.size(); ++i) {
-        operands_[i] = {inputs_[i * cells_at_once].data(), whole_row};
-    }
-    operands_[reaction.size()] = {time_.data(), lane_group - 1};
-    for (std::size_t k = 0; k < uniforms_.size(); ++k) {
-        operands_[program_.uniforms[k]] = {uniforms_[k].data(), 0};
-    }
-    for (std::size_t k = 0; k < program_.instructions.size(); ++k) {
-        operands_[program_.instructions[k].result] = {
-            results_[program_.rows[k] * cells_at_once].data(), whole_row};
-    }
-    // The outputs are collected here, not by the kernel.
-    program_.outputs.clear();
-}
+      results_(reaction.tape().outputs.size() * cells_at_once) {}
 
-void PackedReaction::bind() {
-    for (std::size_t k = 0; k < uniforms_.size(); ++k) {
-        uniforms_[k].fill(reaction_->uniform(program_.uniforms[k]));
-    }
-}
+void PackedReaction::bind() { machine_.bind(*reaction_); }
 
 void PackedReaction::evaluate(std::size_t cells, const Pack* shapes, const Packs& scales,
                               const Packs& shifts, const Pack& time, Pack* out) {
-    time_ = time;
-    Block block;
+    for (std::size_t at = 0; at < lane_count; at += lane_group) {
+        std::copy(time.begin(), time.end(), machine_.time() + at);
+    }
     for (std::size_t first = 0; first < cells; first += cells_at_once) {
         const std::size_t count = std::min(cells_at_once, cells - first);
         for (std::size_t i = 0; i < reaction_->size(); ++i) {
             kernels_.scale(count, &inputs_[i * cells_at_once], scales[i],
                            shapes + i * cells + first, nullptr);
         }
-        block.width = count * lane_group;
-        lanes_.evaluate(block, program_, operands_.data(), nullptr, nullptr);
+        machine_.run(count * lane_group, inputs_.front().data(), results_.front().data());
         for (std::size_t i = 0, at = first; i < reaction_->size(); ++i, at += cells) {
-            kernels_.grow(count, out + at, operands_[reaction_->tape().outputs[i]],
+            kernels_.grow(count, out + at, &results_[i * cells_at_once],
                           reaction_->is_factored(i) ? shapes + at : nullptr, shifts[i]);
         }
     }

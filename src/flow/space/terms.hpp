@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "flow/lane_machine.hpp"
 #include "flow/space/grid.hpp"
 #include "flow/space/kernels.hpp"
 #include "flow/space/reaction.hpp"
@@ -17,13 +18,11 @@ inline Pack in_all_lanes(double value) {
     return pack;
 }
 
-/// The reaction terms, by the same lane program and kernel as without space.
+/// The reaction terms, by the same machine as without space.
 class PackedReaction {
 public:
     /// The reaction must outlive this.
     explicit PackedReaction(const Reaction& reaction);
-    PackedReaction(const PackedReaction&) = delete;
-    PackedReaction& operator=(const PackedReaction&) = delete;
 
     /// Takes the parameters that the reaction is bound to.
     void bind();
@@ -34,12 +33,9 @@ public:
 
 private:
     const Reaction* reaction_;
-    Kernels lanes_ = best_kernels();
     SpaceKernels kernels_ = best_space_kernels();
-    LaneProgram program_;
-    Packs inputs_, results_, uniforms_;
-    Pack time_{};
-    std::vector<Operand> operands_;
+    LaneMachine machine_;
+    Packs inputs_, results_;
 };
 
 /// One variable's operator L = diffusion + shift. On an interval, I - h L is tridiagonal. On a
