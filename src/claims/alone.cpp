@@ -85,7 +85,14 @@ void Alone::solve(std::span<const double> parameters) {
 Interval Alone::steady_state(std::span<const double> parameters) {
     const Equilibria found = finder_.find(parameters);
     if (!found.complete || found.list.size() > 1) return undefined_interval;
-    if (found.list.empty()) return !is_signed_ && rate(0, 0) < 0 ? Interval() : undefined_interval;
+    if (found.list.empty()) {
+        // With no equilibrium, the rate has one sign throughout.
+        Evaluator<Interval> equation(tape_);
+        equation.bind(as_decimals(parameters));
+        equation.input(0) = Interval(1);
+        equation.run();
+        return !is_signed_ && equation.output(0).hi < 0 ? Interval() : undefined_interval;
+    }
     const Equilibrium& only = found.list.front();
     return only.spectrum.stable == Truth::yes ? only.enclosure.front() : undefined_interval;
 }

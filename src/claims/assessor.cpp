@@ -52,7 +52,10 @@ bool too_close_for_trajectories(const Ruling& a) {
 }  // namespace
 
 Assessor::Assessor(const Model& assessed)
-    : model(assessed), program(compile_claims(assessed)), terms(assessed, program) {}
+    : model(assessed),
+      program(compile_claims(assessed)),
+      terms(assessed, program),
+      precedents_(program.conditions.size()) {}
 
 Ruling Assessor::comparison(const Condition& condition) {
     const std::vector<Quantity> sides = terms.outputs(condition.index);
@@ -83,25 +86,35 @@ Ruling Assessor::junction(const Condition& condition) {
     const bool any = condition.kind == Condition::Kind::any;
     Ruling result{Truth::yes};
     for (const std::size_t index : condition.parts) {
-        const Ruling part = any ? negated(ruling(index)) : ruling(index);
-        result = {both(result.truth, part.truth),
-                  {joint_margin(result.margin.relative, part.margin.relative),
-                   joint_margin(result.margin.absolute, part.margin.absolute)}};
+        const Ruling next = any ? negated(part(index)) : part(index);
+        result = {both(result.truth, next.truth),
+                  {joint_margin(result.margin.relative, next.margin.relative),
+                   joint_margin(result.margin.absolute, next.margin.absolute)}};
     }
     return consistent(any ? negated(result) : result);
 }
 
-Ruling Assessor::ruling(std::size_t condition) {
-    const Condition& entry = program.conditions[condition];
-    switch (entry.kind) {
-        case Condition::Kind::comparison: return comparison(entry);
-        case Condition::Kind::negation: return negated(ruling(entry.parts.front()));
+Ruling Assessor::afresh(const Condition& condition) {
+    switch (condition.kind) {
+        case Condition::Kind::comparison: return comparison(condition);
+        case Condition::Kind::negation: return negated(part(condition.parts.front()));
         case Condition::Kind::term: {
-            const Quantity term = terms.term(entry.index);
+            const Quantity term = terms.term(condition.index);
             return consistent({decide(term.value.lo == 1, term.value.hi == 0), term.margin});
         }
-        default: return junction(entry);
+        default: return junction(condition);
     }
+}
+
+Ruling Assessor::part(std::size_t condition) {
+    Precedent& last = precedents_[condition];
+    if (last.round != round_) last = {round_, afresh(program.conditions[condition])};
+    return last.ruling;
+}
+
+Ruling Assessor::ruling(std::size_t condition) {
+    ++round_;
+    return part(condition);
 }
 
 Assessment Assessor::assess(std::size_t claim) {

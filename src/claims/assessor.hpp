@@ -37,8 +37,19 @@ public:
     std::optional<Evidence> refutation(std::size_t claim, const Portrait* portrait);
 
 private:
+    struct Precedent {
+        std::uint64_t round = 0;
+        Ruling ruling;
+    };
+
+    /// Definitions share conditions, so within one call of `ruling` each is ruled on only once.
+    Ruling part(std::size_t condition);
+    Ruling afresh(const Condition& condition);
     Ruling comparison(const Condition& condition);
     Ruling junction(const Condition& condition);
+
+    std::uint64_t round_ = 0;
+    std::vector<Precedent> precedents_;  ///< by condition
 };
 
 }  // namespace omegamap

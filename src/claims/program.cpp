@@ -1,20 +1,15 @@
 #include "claims/program.hpp"
 
 #include <algorithm>
-#include <array>
 #include <map>
+#include <set>
 
 #include "expr/print.hpp"
 #include "model/symbols.hpp"
-#include "model/vocabulary.hpp"
 #include "omegamap/error.hpp"
 
 namespace omegamap {
 namespace {
-
-constexpr std::array<std::string_view, 14> term_names{
-    "equilibria", "stable",     "star",   "stable_at", "alone", "mean",   "sigma1",
-    "permanent",  "attractors", "always", "sometimes", "dies",  "limsup", "liminf"};
 
 /// Sorted, and each once.
 void sort_out(std::vector<std::size_t>& indices) {
@@ -112,8 +107,7 @@ private:
         if (!form) throw InputError(where_ + ": '" + tree.text + "' has no meaning in a claim");
         Term result;
         result.text = text;
-        result.kind = static_cast<TermKind>(
-            std::find(term_names.begin(), term_names.end(), tree.text) - term_names.begin());
+        result.kind = form->kind;
 
         std::vector<Node> arguments;
         for (const Tree& argument : tree.arguments) {
@@ -129,9 +123,16 @@ private:
             arguments.erase(arguments.begin());
         }
         result.arguments = expression(arguments);
+        if (result.kind == TermKind::stable_at) result.rates = expression(rates_at(arguments));
         result.needs = needs_of(result, *form);
         program_.terms.push_back(std::move(result));
         return terms_[text] = program_.terms.size() - 1;
+    }
+
+    std::vector<Node> rates_at(const std::vector<Node>& state) {
+        std::map<Node, Node> values;
+        for (std::size_t i = 0; i < state.size(); ++i) values[symbols_.graph.input(i)] = state[i];
+        return symbols_.graph.substitute(symbols_.equations(), values);
     }
 
     Needs needs_of(const Term& term, const TermForm& form) const {
@@ -237,11 +238,12 @@ void Needs::include(const Needs& other) {
 }
 
 std::vector<std::size_t> Program::leaves(std::size_t condition) const {
-    if (conditions[condition].kind >= Condition::Kind::comparison) return {condition};
     std::vector<std::size_t> found;
-    for (const std::size_t part : conditions[condition].parts) {
-        const std::vector<std::size_t> inner = leaves(part);
-        found.insert(found.end(), inner.begin(), inner.end());
+    // A condition comes after its parts, so from the last one back each is met once.
+    for (std::set<std::size_t> open{condition}; !open.empty();) {
+        const std::size_t index = open.extract(std::prev(open.end())).value();
+        if (conditions[index].kind >= Condition::Kind::comparison) found.push_back(index);
+        open.insert(conditions[index].parts.begin(), conditions[index].parts.end());
     }
     sort_out(found);
     return found;

@@ -7,6 +7,7 @@
 
 #include "expr/tape.hpp"
 #include "model/model.hpp"
+#include "model/vocabulary.hpp"
 #include "omegamap/outcome.hpp"
 
 namespace omegamap {
@@ -31,30 +32,12 @@ struct Expression {
     Needs needs;
 };
 
-/// In the order of `term_names` in program.cpp.
-enum class TermKind {
-    equilibria,
-    stable,
-    star,
-    stable_at,
-    alone,
-    mean,
-    sigma1,
-    // The rest are read from a portrait.
-    permanent,
-    attractors,
-    always,
-    sometimes,
-    dies,
-    limsup,
-    liminf,
-};
-
 struct Term {
     TermKind kind = TermKind::equilibria;
     std::optional<Outcome> outcome;
     std::size_t variable = 0;
     std::size_t arguments = 0;  ///< an expression, with one output for each
+    std::size_t rates = 0;      ///< of stable_at: an expression, the equations at that state
     Needs needs;
     std::string text;
 };

@@ -40,6 +40,16 @@ Quantity stability(const Spectrum& spectrum) {
     return {as_number(spectrum.stable), 1, stability_margin(spectrum)};
 }
 
+/// Intervals take a divisor that ends at 0 not to reach it, but a formula may sit on its pole.
+bool may_be_at_pole(const Tape& tape, const Evaluator<Interval>& evaluator) {
+    return std::ranges::any_of(tape.instructions, [&](const Operation& step) {
+        const bool divides = step.op == Op::divide || step.op == Op::log ||
+                             (step.op == Op::power && evaluator.slot(step.b).lo < 0);
+        const Interval& divisor = evaluator.slot(step.op == Op::divide ? step.b : step.a);
+        return divides && divisor.may_be_zero();
+    });
+}
+
 /// Whether the starts on an attractor do what a term asks of them.
 Truth conforms(const Term& term, const Attractor& attractor) {
     const Outcome outcome = attractor.outcome;
@@ -78,9 +88,12 @@ void Terms::move_to(std::span<const double> parameters) {
 
 void Terms::rest_on(const Portrait* portrait, Evidence evidence) {
     portrait_ = evidence == Evidence::certified ? nullptr : portrait;
+    const bool rigour_changes =
+        (evidence == Evidence::certified) != (evidence_ == Evidence::certified);
     evidence_ = evidence;
     for (std::size_t i = 0; i < values_.size(); ++i) {
-        if (program_->terms[i].needs.portrait) values_[i].reset();
+        const Needs& needs = program_->terms[i].needs;
+        if (needs.portrait || (rigour_changes && !needs.quadrature)) values_[i].reset();
     }
 }
 
@@ -130,6 +143,9 @@ std::vector<Quantity> Terms::measured(std::size_t expression, const Box& state) 
     const Interval time = entry.reads_time ? hull({}, period()) : Interval();
     const Evaluator<Interval>& evaluator = run(expression, state, time);
     const Tape& tape = entry.tape;
+    if (!entry.needs.portrait && may_be_at_pole(tape, evaluator)) {
+        return std::vector<Quantity>(tape.outputs.size());
+    }
     std::vector<double> sizes(tape.slots());
     for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = std::abs(evaluator.slot(i).mid());
     for (const std::size_t index : entry.terms) {
@@ -192,13 +208,12 @@ Quantity Terms::compute(const Term& term) {
     switch (term.kind) {
         case TermKind::equilibria:
         case TermKind::stable:
-        case TermKind::star:
-        case TermKind::stable_at: return from_equilibria(term);
+        case TermKind::star: return from_equilibria(term);
+        case TermKind::stable_at: return stable_at(term);
         case TermKind::alone:
             return plain_quantity(space_ ? in_space(term) : alone(term.variable).at(whole_line));
         case TermKind::sigma1: {
-            // It is a balance of growth and loss, so its own size is no measure of how near 0 it
-            // is.
+            // It balances growth and loss, so its own size is no measure of how near 0 it is.
             const Interval value = in_space(term);
             return {value, value.size() + space_->least_loss(term.variable)};
         }
@@ -218,12 +233,20 @@ Quantity Terms::compute(const Term& term) {
     }
 }
 
-Quantity Terms::from_equilibria(const Term& term) {
-    if (term.kind == TermKind::stable_at) {
-        Box state;
-        for (const Quantity& side : outputs(term.arguments)) state.push_back(side.value);
-        return stability(finder().spectrum_at(parameters_, state));
+Quantity Terms::stable_at(const Term& term) {
+    Box state;
+    for (const Quantity& side : outputs(term.arguments)) state.push_back(side.value);
+    Spectrum spectrum = finder().spectrum_at(parameters_, state);
+    // Intervals show only that the state may be an equilibrium. That is enough to prove that it
+    // is no stable one, but not that it is.
+    if (evidence_ == Evidence::certified && spectrum.stable == Truth::yes &&
+        !std::ranges::all_of(exact(term.rates), &Interval::is_zero)) {
+        spectrum.stable = Truth::unknown;
     }
+    return stability(spectrum);
+}
+
+Quantity Terms::from_equilibria(const Term& term) {
     const Equilibria& found = equilibria();
     const auto count = static_cast<double>(found.list.size());
     if (term.kind == TermKind::equilibria) return {count_bounds(count, !found.complete), count};

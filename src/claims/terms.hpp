@@ -68,6 +68,7 @@ public:
 
 private:
     Quantity compute(const Term& term);
+    Quantity stable_at(const Term& term);
     Quantity from_equilibria(const Term& term);
     Quantity from_starts(const Term& term);
     Quantity from_attractors(const Term& term);

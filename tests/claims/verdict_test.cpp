@@ -1,5 +1,6 @@
 #include "claims/verdict.hpp"
 
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 
 #include <numbers>
@@ -100,7 +101,26 @@ TEST(Verdict, ArithmeticOnParametersIsExact) {
                   {"3*C == D", "3*C <= D", "D/C >= E", "sqrt(C^2) == 0.1", "equilibria*D == 3*C",
                    "(3*C <= D) + (A > 1) == 2", "D < 0.30000000000000000001"});
     expect_truths(cosner, none, Truth::no, {"3*C > D", "3*C != D", "D + 1e-30 == D"});
-    expect_truths(cosner, none, Truth::unknown, {"1/(3*C - D) > 0", "log(-A) < 0", "sin(pi) > 0"});
+    expect_truths(cosner, none, Truth::unknown,
+                  {"1/(3*C - D) > 0", "log(-A) < 0", "sin(pi) > 0", "1/(3*C - D)^2 < 1",
+                   "log(abs(3*C - D)) > 0", "abs(3*C - D)^-0.5 < 1"});
+}
+
+TEST(Verdict, AConditionThatDefinitionsShareIsRuledOnOnce) {
+    // Written out, the claim has 2^16 comparisons that need rationals.
+    std::string text = "extends = 'cantrell-cosner'\n[definitions]\nc0 = '3*C <= D'\n";
+    for (int i = 0; i < 16; ++i) {
+        text += fmt::format("c{1} = '(c{0} and A > 1) or not c{0}'\n", i, i + 1);
+    }
+    const Model model = parse_model(text + "[[claims]]\nid = 'mine'\nthen = 'c16'");
+    Assessor assessor(model);
+    const std::size_t claim = claim_index(model, "mine");
+    EXPECT_EQ(assessor.program.leaves(assessor.program.claims[claim].conclusion).size(), 17U);
+    for (int point = 0; point < 2000; ++point) {
+        assessor.terms.move_to(std::vector{point % 2 + 0.5, 4.0, 0.1, 0.3, 3.0});
+        // At A = 0.5 each level negates the one below, and there is an even number of them.
+        ASSERT_EQ(assessor.assess(claim).verdict, Verdict::agrees);
+    }
 }
 
 TEST(Verdict, AComputedValueOnItsThresholdIsUnknownButEqual) {
@@ -166,6 +186,37 @@ TEST(Terms, AloneAndStableAt) {
         "[equations]\nx = 'x*(x - 0.2)*(1 - x)'\n[starts]\nx = [0.1, 2]\n"
         "[[claims]]\nid = 'mine'\nthen = 'alone(x) > 0.5'");
     EXPECT_EQ(verdict_at(allee, "mine", {}), Verdict::unknown);
+}
+
+/// Of a claim about the one variable x, without trajectories.
+std::optional<Evidence> refutation_of(const std::string& equation, const std::string& conclusion,
+                                      const std::string& top = "") {
+    const Model model = parse_model(fmt::format(
+        "{}\nequations.x = '{}'\nstarts.x = [0.1, 2]\n[[claims]]\nid = 'mine'\nthen = '{}'", top,
+        equation, conclusion));
+    Assessor assessor(model);
+    assessor.terms.move_to(default_parameters(model));
+    return assessor.refutation(0, nullptr);
+}
+
+TEST(Terms, NoStabilityIsReadFromOneSideOfACorner) {
+    for (const char* equation : {"-abs(x)", "min(-x, x)", "max(-x, x)", "x*(2*(x > 0) - 1)"}) {
+        for (const char* conclusion : {"stable_at(0)", "not stable_at(0)"}) {
+            EXPECT_FALSE(refutation_of(equation, conclusion, "signed = 'x'")) << equation;
+        }
+    }
+    EXPECT_EQ(refutation_of("1 - abs(x)", "not stable_at(1)"), Evidence::certified);
+}
+
+TEST(Terms, StabilityIsCertifiedOnlyAtAnExactEquilibrium) {
+    EXPECT_EQ(refutation_of("x*(1 - 3*x)", "not stable_at(1/3)"), Evidence::certified);
+    EXPECT_EQ(refutation_of("x*(1 - 3*x)", "not stable_at(1/3 + 1e-20)"), Evidence::confirmed);
+}
+
+TEST(Terms, AloneTakesNoSignFromRounding) {
+    // The rate per head is 1e-20, but in doubles 0.3 - 3*0.1 is -5.6e-17.
+    EXPECT_FALSE(refutation_of("x*(0.3 - 3*0.1 + 1e-20)", "alone(x) > 1"));
+    EXPECT_EQ(refutation_of("x*(0.3 - 4*0.1)", "alone(x) > 1"), Evidence::certified);
 }
 
 TEST(Terms, PeriodicCoefficients) {

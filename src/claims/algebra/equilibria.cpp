@@ -9,6 +9,7 @@
 #include "model/symbols.hpp"
 
 namespace omegamap {
+
 bool has_equilibria(const Model& model) {
     if (model.space) return false;
     Symbols symbols(model);
@@ -40,7 +41,7 @@ struct EquilibriumFinder::State {
     }
 
     Spectrum spectrum(const Box& state) {
-        if (!field.linearise(state)) return {};
+        if (!field.linearise(state) || field.may_have_corner()) return {};
         return spectrum_of(field.jacobian(), state.size());
     }
 

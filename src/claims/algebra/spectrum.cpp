@@ -92,7 +92,8 @@ Truth bauer_fike(const Box& a, std::size_t n, const Eigen::EigenSolver<Eigen::Ma
     if (!(room.lo > 0)) return Truth::unknown;
     const double radius = (frobenius_norm(matrix_product(*inverse, residual, n)) / room).hi;
     const double abscissa = blocks.diagonal().maxCoeff();
-    return decide(abscissa<-radius, abscissa> product_up(2 * static_cast<double>(n), radius));
+    const double longest_chain = product_up(2 * static_cast<double>(n), radius);
+    return decide(-radius > abscissa, abscissa > longest_chain);
 }
 
 }  // namespace

@@ -193,6 +193,14 @@ bool SteadySystem::linearise(const Box& box) {
     return true;
 }
 
+// The derivatives of abs, min and max are written with comparisons too.
+bool SteadySystem::may_have_corner() const {
+    const auto varying = std::span(slope_tape_.instructions).subspan(slope_tape_.setup);
+    return std::ranges::any_of(varying, [&](const Operation& step) {
+        return step.op >= Op::less && !slopes_.slot(step.a).apart_from(slopes_.slot(step.b));
+    });
+}
+
 bool SteadySystem::propagate(Box& box) {
     values(box);
     for (std::size_t i = 0; i < slots_.size(); ++i) slots_[i] = values_.slot(i);

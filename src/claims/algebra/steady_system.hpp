@@ -40,6 +40,9 @@ public:
     /// Encloses the derivatives for `jacobian`. False if f may jump or have no value in the box.
     bool linearise(const Box& box);
     const Box& jacobian() const { return jacobian_; }
+    /// After `linearise`: whether the box may touch a corner of abs, min or max, or a comparison's
+    /// threshold, where the Jacobian is that of one side only.
+    bool may_have_corner() const;
 
     // These shrink a box without losing a root.
     /// Runs the tape backward from f = 0. False if the box holds no root.

@@ -118,24 +118,23 @@ std::string portrait_words(const Model& model, const Portrait& portrait) {
 
 std::string evidence_words(Evidence evidence, const Needs& needs) {
     if (evidence == Evidence::sampled) {
-        return "Refuted (sampled): this rests on no start having done otherwise, so it is "
-               "numerical\n"
-               "evidence and a small basin could overturn it.\n";
+        return "Refuted (sampled): this rests on no start having done otherwise, so it is\n"
+               "numerical evidence and a small basin could overturn it.\n";
+    }
+    if (evidence == Evidence::confirmed && needs.portrait) {
+        return "Refuted (confirmed): the starts above were followed by a second stepper at a\n"
+               "fine tolerance, without shortcuts. This is numerical evidence, not a proof.\n";
     }
     if (evidence == Evidence::confirmed) {
-        return needs.portrait
-                   ? "Refuted (confirmed): the starts above were followed by a second stepper at a "
-                     "fine\n"
-                     "tolerance, without shortcuts. This is numerical evidence, not a proof.\n"
-                   : "Refuted (confirmed): this rests on estimated numerical errors, so it is not "
-                     "a proof.\n";
+        return "Refuted (confirmed): this rests on estimated errors, so it is not a proof.\n";
     }
-    return std::string(
-               "Refuted (certified): exact rationals and outward-rounded intervals prove it.\n") +
-           (needs.portrait ? "No orbit was needed: each stable equilibrium attracts the starts "
-                             "near it, and a\n"
-                             "permanent autonomous system has a positive equilibrium.\n"
-                           : "");
+    const std::string proof =
+        "Refuted (certified): exact rationals and outward-rounded intervals prove it.\n";
+    if (!needs.portrait) return proof;
+    return proof +
+           "No orbit was needed: each stable equilibrium attracts the starts near it, and a\n"
+           "permanent autonomous system has a positive equilibrium. This speaks of all\n"
+           "positive starts, also those outside the model's start box.\n";
 }
 
 /// The equations and the claim, without what cannot change their meaning.
