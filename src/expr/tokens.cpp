@@ -93,7 +93,8 @@ private:
         // Older British journals print 2.5 as 2·5.
         const bool times_ten = peek(1) == '1' && peek(2) == '0' &&
                                (peek(3) == '^' || lowered_superscript(peek(3)) != 0);
-        if (raw() == U'·' && is_digit(peek(1)) && !times_ten) {
+        const bool dot = std::u32string_view(U"·⋅∙•").find(raw()) != std::u32string_view::npos;
+        if (dot && is_digit(peek(1)) && !times_ten) {
             throw SyntaxError(offset_,
                               "'·' between digits may be a decimal point or a product; "
                               "write '.' or '*'");
@@ -158,6 +159,34 @@ private:
     std::size_t offset_ = 0;
 };
 
+/// A PDF gives 10⁻³ as 10−3, and 5×10³ as 5×103. Signs from the keyboard mean what they say.
+void check_power_of_ten(std::string_view text, const std::vector<Token>& tokens, std::size_t i) {
+    const auto is_whole = [](const Token& token) {
+        return token.kind == Token::Kind::number &&
+               token.text.find_first_of(".e") == token.text.npos;
+    };
+    const auto is_typeset = [&](const Token& token, char sign) {
+        return token.kind == Token::Kind::symbol && token.text[0] == sign &&
+               text[token.offset] != sign;
+    };
+    const Token& ten = tokens[i];
+    if (!is_whole(ten) || !ten.text.starts_with("10")) return;
+    const bool scales =
+        i >= 2 && is_typeset(tokens[i - 1], '*') && tokens[i - 2].kind == Token::Kind::number;
+    const Token& sign = tokens[i + 1];
+    const bool negative = ten.text == "10" && sign.text == "-" && sign.offset == ten.end &&
+                          is_whole(tokens[i + 2]) && tokens[i + 2].offset == sign.end &&
+                          (scales || is_typeset(sign, '-'));
+    const bool positive =
+        scales && (ten.text.size() == 3 || ten.text.size() == 4) && ten.text[2] != '0';
+    if (!negative && !positive) return;
+    const std::string power = negative ? "-" + tokens[i + 2].text : ten.text.substr(2);
+    throw SyntaxError(ten.offset,
+                      fmt::format("this may be a power of ten that lost its "
+                                  "superscript; write 10^{}, or else {}",
+                                  power, negative ? "10 - " + power.substr(1) : "'*' before it"));
+}
+
 }  // namespace
 
 std::vector<Token> tokens_of(std::string_view text) {
@@ -166,6 +195,7 @@ std::vector<Token> tokens_of(std::string_view text) {
     do {
         tokens.push_back(scanner.next());
     } while (tokens.back().kind != Token::Kind::end);
+    for (std::size_t i = 0; i < tokens.size(); ++i) check_power_of_ten(text, tokens, i);
     return tokens;
 }
 

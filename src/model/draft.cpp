@@ -8,6 +8,7 @@
 
 #include "expr/unicode.hpp"
 #include "model/fields.hpp"
+#include "model/inheritance.hpp"
 #include "model/keys.hpp"
 #include "model/limits.hpp"
 #include "model/read.hpp"
@@ -151,7 +152,8 @@ void check_chain(const std::vector<ModelFile>& chain, const ModelFile& base, con
 }
 
 /// `chain` holds the files that led here.
-void overlay_file(Draft& draft, const ModelFile& file, std::vector<ModelFile>& chain) {
+void overlay_file(Draft& draft, const ModelFile& file, std::vector<ModelFile>& chain,
+                  Inheritance& inheritance) {
     const Entry document = parse_document(file.source);
     refuse_survey_as_model(document);
     const Fields fields(document, "a model file", model_keys);
@@ -160,7 +162,9 @@ void overlay_file(Draft& draft, const ModelFile& file, std::vector<ModelFile>& c
         const ModelFile base = find_model(text_of(*extends), file.folder, &extends->place);
         check_chain(chain, base, extends->place);
         draft.extends = true;
-        overlay_file(draft, base, chain);
+        overlay_file(draft, base, chain, inheritance);
+        inheritance.note(draft, named_entries(fields.find("parameters")),
+                         named_entries(fields.find("definitions")));
     }
     overlay(draft.title, fields.find("title"));
     overlay(draft.source, fields.find("source"));
@@ -219,7 +223,9 @@ std::string model_name(const std::string& name) {
 Draft draft_of(const ModelFile& file) {
     Draft draft;
     std::vector<ModelFile> chain;
-    overlay_file(draft, file, chain);
+    Inheritance inheritance;
+    overlay_file(draft, file, chain, inheritance);
+    if (draft.extends) inheritance.settle(draft);
     return draft;
 }
 

@@ -60,6 +60,27 @@ long double constant_value(const Entry& entry, const Tree& tree) {
     return value;
 }
 
+bool has_name(const Tree& tree) {
+    return (tree.op == Op::name && tree.text != "pi") ||
+           std::ranges::any_of(tree.arguments, has_name);
+}
+
+/// In double quotes these are an escape and the rest of the word, so \nu would be read as u.
+void refuse_latex(const Entry& entry) {
+    const std::string_view file = entry.place.source->text;
+    if (file.substr(entry.place.offset, 1) != "\"") return;
+    const std::size_t begin = entry.place.offset;
+    const std::string_view written =
+        file.substr(begin, entry.inside(entry.text.size()).offset - begin);
+    for (const char* word : {"\\beta", "\\frac", "\\nu", "\\rho", "\\tau", "\\theta", "\\times"}) {
+        if (const std::size_t found = written.find(word); found != written.npos) {
+            Place{entry.place.source, begin + found}.fail(
+                "this looks like LaTeX; write names without a backslash, and * and / for "
+                "operators");
+        }
+    }
+}
+
 void expect_table(const Entry& entry) {
     if (entry.kind == Entry::Kind::table) return;
     entry.place.fail(
@@ -141,8 +162,10 @@ const std::string& text_of(const Entry& entry) {
 }
 
 Tree tree_of(const Entry& entry) {
+    const std::string& text = text_of(entry);
+    refuse_latex(entry);
     try {
-        return parse_expression(without_separators(text_of(entry)));
+        return parse_expression(without_separators(text));
     } catch (const SyntaxError& error) {
         const bool second_entry = !entry.is_quoted() && entry.place.source->is_file() &&
                                   entry.text[error.offset()] == '=';
@@ -153,6 +176,12 @@ Tree tree_of(const Entry& entry) {
     }
 }
 
+void refuse_bare_sum(const Entry& entry, const Tree& tree) {
+    if (tree.op != Op::add && tree.op != Op::subtract) return;
+    if (entry.is_quoted() || !entry.place.source->is_file() || has_name(tree)) return;
+    entry.inside(tree.offset).fail("expected one number; if this is a sum, put it in quotes");
+}
+
 double number_of(const Entry& entry) {
     const Tree tree = tree_of(entry);
     if (tree.op == Op::number) return tree.value;
@@ -160,11 +189,7 @@ double number_of(const Entry& entry) {
         return 0.0 - tree.arguments[0].value;
     }
     const auto precise = constant_value(entry, tree);
-    // 1-5 may be a range, 2020-01-01 a date, and [1 -2] two numbers.
-    if ((tree.op == Op::add || tree.op == Op::subtract) && !entry.is_quoted() &&
-        entry.place.source->is_file()) {
-        entry.inside(tree.offset).fail("expected one number; if this is a sum, put it in quotes");
-    }
+    refuse_bare_sum(entry, tree);
     const auto value = static_cast<double>(precise);
     if (!std::isfinite(value) || (value == 0 && precise != 0)) {
         entry.place.fail("this number is beyond the range of double precision");

@@ -36,6 +36,8 @@ const std::vector<Entry>& pair_of(const Entry& entry);
 
 const std::string& text_of(const Entry& entry);
 Tree tree_of(const Entry& entry);
+/// Without quotes, 1-5 may be a range, 10-3 a power, 2020-01-01 a date and [1 -2] two numbers.
+void refuse_bare_sum(const Entry& entry, const Tree& tree);
 /// A finite number, or arithmetic on numbers and pi.
 double number_of(const Entry& entry);
 /// `what` is counted, for the message that names the limit `most`.

@@ -93,8 +93,8 @@ std::optional<Flaw> PointCheck::box_flaw(const Variable& variable) const {
         why = "a population is positive; list other variables in signed = [...]";
     } else if (variable.scale == Scale::log && from <= 0) {
         why =
-            "a logarithmic box cannot reach zero; write { from = ..., to = ..., scale = \"linear\" "
-            "}";
+            "a logarithmic box cannot reach zero; write "
+            "{ from = ..., to = ..., scale = \"linear\" }";
     } else if (!std::isfinite(to - from)) {
         why = "that is wider than double precision holds";
     }

@@ -142,6 +142,7 @@ Formula Scope::formula(const Entry& entry, Role role) {
         forbid(summary.term, "which only claims may use");
     }
     if (role == Role::constant) {
+        refuse_bare_sum(entry, tree);
         forbid(summary.variable, "but only parameters may appear here");
         forbid(summary.time, "but only parameters may appear here");
     }

@@ -32,8 +32,9 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
     return row.back();
 }
 
-/// In lower case, with Greek letters by their names, so that `α` is near `alpha`.
-std::string comparable(std::string_view word) {
+}  // namespace
+
+std::string likeness(std::string_view word) {
     static const std::vector<std::string_view> greek{
         "alpha", "beta",   "gamma",   "delta", "epsilon", "zeta",    "eta",  "theta", "iota",
         "kappa", "lambda", "mu",      "nu",    "xi",      "omicron", "pi",   "rho",   "sigma",
@@ -46,14 +47,12 @@ std::string comparable(std::string_view word) {
         code = code == U'ϵ' ? U'ε' : code == U'ϕ' ? U'φ' : code == U'ϑ' ? U'θ' : code;
         if (code >= U'α' && code <= U'ω') {
             result += greek[code - U'α'];
-        } else {
+        } else if (code != '_') {
             append_utf8(result, code);
         }
     }
     return lower_case(result).substr(0, max_name_bytes);
 }
-
-}  // namespace
 
 std::string lower_case(std::string_view text) {
     std::string result(text);
@@ -64,12 +63,12 @@ std::string lower_case(std::string_view text) {
 }
 
 std::string suggest_nearest(std::string_view word, const std::vector<std::string>& known) {
-    const std::string wanted = comparable(word);
+    const std::string wanted = likeness(word);
     // One slip in three letters; any two single letters are one slip apart, so allow those none.
     std::size_t bound = (wanted.size() + 1) / 3 + 1;
     const std::string* nearest = nullptr;
     for (const std::string& candidate : known) {
-        const std::size_t distance = edit_distance(wanted, comparable(candidate));
+        const std::size_t distance = edit_distance(wanted, likeness(candidate));
         if (distance >= bound) continue;
         bound = distance;
         nearest = &candidate;

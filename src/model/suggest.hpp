@@ -10,6 +10,10 @@ namespace omegamap {
 /// ASCII letters only, whatever the locale.
 std::string lower_case(std::string_view text);
 
+/// In lower case, without underscores and with Greek letters by their names: `α_1` is like
+/// `Alpha1`.
+std::string likeness(std::string_view word);
+
 /// "; did you mean 'x'?" if one of `known` is near `word`; otherwise empty.
 std::string suggest_nearest(std::string_view word, const std::vector<std::string>& known);
 

@@ -75,7 +75,8 @@ std::string toml_string(std::string_view text) {
         const Character next = character_at(text, offset);
         offset += next.size;
         if (next.code == '"' || next.code == '\\') out += '\\';
-        if (next.code == '\n') {
+        // The reader takes \nu for LaTeX.
+        if (next.code == '\n' && text.substr(offset, 1) != "u") {
             out += "\\n";
         } else if (next.code < ' ' || next.code == 0x7f) {
             out += fmt::format("\\u{:04x}", static_cast<unsigned>(next.code));

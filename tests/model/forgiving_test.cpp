@@ -71,6 +71,9 @@ TEST(Forgiving, SpellingsOfKeysAndValues) {
         {"K = 4", "K = \"4\""},
         {"K = 4", "K = +4"},
         {"K = 4", "K = 2²"},
+        {"K = 4", "K = '10 − 6'"},
+        {"K = 4", "K = '1*10-6'"},
+        {"K = 4", "K = 0.04×100"},
         {"K = 4", "𝐾 = 12/3"},
         {"K = 4", "K = { Default = ‘4’ }"},
         {"0.5", ".5"},
@@ -112,6 +115,11 @@ TEST(Forgiving, TextIsKeptAsWritten) {
     EXPECT_EQ(title("“a\\b”"), "a\\b");
 }
 
+TEST(Forgiving, ALineBreakBeforeUIsNotLaTeX) {
+    const Model model = parse_model("equations.u = \"\"\"1 -\nu\"\"\"\nstarts.u = [1, 2]");
+    EXPECT_EQ(parse_model(write_model(model)).variables[0].equation.text, "1 -\nu");
+}
+
 TEST(Forgiving, GreekNamesAndTheCaseOfBuiltInModels) {
     const Model model = parse_model(
         "[parameters]\nµ = 2\nβ₁ = 3\n[equations]\nξ = '𝛽1 - μ*ξ'\n[starts]\nξ = [1, 2]");
@@ -135,6 +143,9 @@ TEST(Forgiving, AssignmentsOnTheCommandLine) {
               "command line: unknown parameter 'k' of model; did you mean 'K'?\n    k=1\n    ^");
     const std::vector<std::pair<std::string, std::string>> refusals{
         {"K=0,5", "decimal comma"},
+        {"K=4×10−3", "write 10^-3"},
+        {"K=4 · 10-3", "write 10^-3"},
+        {"K=4×103", "write 10^3"},
         {"K", "NAME=VALUE"},
         {"K=", "empty"},
         {"K=\"", "unexpected"},

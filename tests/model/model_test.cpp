@@ -104,7 +104,7 @@ TEST(Extends, AddsAndReplacesAndNeedsNoFileAfterwards) {
         folder.write("deep/middle.toml", "extends = 'base.toml'\n[parameters]\nr = 30\nW = 2\n");
         model = load_model(folder.write("top.toml", R"toml(extends = 'deep\middle.toml'
             definitions = { K = "2*r" }
-            equations = { z = "y - z", y = "-y" }
+            equations = { z = "y - z", y = "-d*y" }
             starts = { z = [1, 2] }
             claims = [{ id = "new", then = "permanent" }, { id = "lemma-1", then = "stable" }])toml"));
     }
@@ -112,7 +112,7 @@ TEST(Extends, AddsAndReplacesAndNeedsNoFileAfterwards) {
         EXPECT_EQ(read.title, "Predator and prey");
         EXPECT_EQ(default_parameters(read), (std::vector{30.0, 1e-3, 2.0}));
         ASSERT_EQ(read.variables.size(), 3U);
-        EXPECT_EQ(read.variables[0].equation.text, "-y");
+        EXPECT_EQ(read.variables[0].equation.text, "-d*y");
         EXPECT_EQ(value_of(read, read.variables[1].to, default_parameters(read)), 120);
         ASSERT_EQ(read.claims.size(), 2U);
         EXPECT_EQ(read.claims[0].conclusion.text, "stable");
@@ -129,6 +129,39 @@ TEST(Extends, MergesSpaceAndDropsAnExampleWhoseParameterIsGone) {
     EXPECT_TRUE(model.variables[1].is_signed);
     EXPECT_EQ(model.space->diffusion[0].text, "-a");
     EXPECT_EQ(model.space->diffusion[1].text, "5");
+}
+
+std::string parameter_names(const Model& model) {
+    std::string names;
+    for (const Parameter& parameter : model.parameters) names += parameter.name + " ";
+    return names;
+}
+
+TEST(Extends, LeavesOutAParameterThatOnlyReplacedEntriesUsed) {
+    const ScratchFolder folder;
+    folder.write("base.toml", with(predator_model, "K = 4", "K = 4\nidle = 1"));
+    folder.write("middle.toml", "extends = 'base.toml'\nequations.y = 'eaten - y'\n");
+    const auto names = [&](const std::string& lines) {
+        return parameter_names(parse_model("extends = 'middle.toml'\n" + lines, folder.path / "m"));
+    };
+    EXPECT_EQ(names(""), "r K idle ");
+    EXPECT_EQ(names("equations.x = '1 - x'"), "K idle ");
+    for (const char* keeps : {"parameters.d = 2", "definitions.W = '1 + d²'",
+                              "[[claims]]\nid = 'c'\nat.d = 1\nthen = 'stable'"}) {
+        EXPECT_EQ(names(keeps), "r K idle d ") << keeps;
+    }
+    EXPECT_EQ(parameter_names(load_model("zeng-bai-li-3.2")), "Omega ");
+}
+
+TEST(Extends, RefusesAReplacementThatMissesItsTarget) {
+    const auto message = [](const std::string& lines) {
+        return message_of([&] { parse_model("extends = 'khellaf-hamri'\n" + lines); });
+    };
+    EXPECT_TRUE(mentions(message("parameters.K = 2"), "model:2: 'K' replaces nothing"));
+    EXPECT_TRUE(mentions(message("parameters.β = 2"), "did you mean 'beta'?"));
+    EXPECT_TRUE(mentions(message("definitions.Gamma = 'a'"), "did you mean 'gamma'?"));
+    EXPECT_EQ(message("parameters.K = 2\ndefinitions.k = '2*K'"), "accepted");
+    EXPECT_EQ(message("parameters.idle = 2"), "accepted");
 }
 
 TEST(Extends, BlamesTheFileAtFault) {
