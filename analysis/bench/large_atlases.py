@@ -16,7 +16,7 @@ from typing import Any
 import h5py
 import numpy as np
 import omegamap
-from omegamap._report.payload import DATASETS
+from omegamap._report.payload import datasets
 
 SURVEY = """model = "cantrell-cosner"
 [axes]
@@ -31,7 +31,8 @@ def made_up(atlas: Any, rows: slice, noisy: bool) -> dict[str, Any]:
     side, starts = len(atlas["C"]), int(atlas.attrs["starts"])
     x, y = np.meshgrid(np.arange(side)[rows] / side, np.arange(side) / side, indexing="ij")
     values = {
-        name: np.zeros(x.shape + atlas[name].shape[2:], atlas[name].dtype) for name in DATASETS
+        name: np.zeros(x.shape + atlas[name].shape[2:], atlas[name].dtype)
+        for name in datasets(atlas)
     }
     random = np.random.default_rng(rows.start)
     second = np.where(y < 0.1, random.binomial(starts - 2, x / 2) + 1, 0)

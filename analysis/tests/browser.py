@@ -35,12 +35,15 @@ class Browser:
             + [f"--user-data-dir={profile}", "about:blank"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            # It keeps crash reports and caches outside its profile, in a home that may not exist.
+            env=os.environ | dict.fromkeys(("HOME", "XDG_CONFIG_HOME", "XDG_CACHE_HOME"), profile),
         )
         self.unread, self.events, self.calls, self.session = b"", [], 0, {}
         target = self.call("Target.createTarget", url="about:blank")
         self.session = self.call("Target.attachToTarget", flatten=True, **target)
         for domain in ("Page", "Runtime", "Log", "Network"):
             self.call(f"{domain}.enable")
+        self.call("Page.setLifecycleEventsEnabled", enabled=True)
         limits = {"latency": 0, "downloadThroughput": -1, "uploadThroughput": -1}
         self.call("Network.emulateNetworkConditions", offline=True, **limits)
 
@@ -81,8 +84,9 @@ class Browser:
     def load(self, page):
         self.evaluate("0")
         self.events.clear()
-        self.call("Page.navigate", url=page.as_uri())
-        while not self.seen("Page.loadEventFired"):
+        # By its loader, since the event of the page before may still be on its way.
+        loaded = ("load", self.call("Page.navigate", url=page.as_uri())["loaderId"])
+        while loaded not in [(e["name"], e["loaderId"]) for e in self.seen("Page.lifecycleEvent")]:
             self.receive()
         self.evaluate("typeof started === 'undefined' || started")
 
@@ -120,4 +124,4 @@ class Browser:
         kinds = ["Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded"]
         found = [each for kind in kinds for each in self.seen(kind)]
         urls = [each["request"]["url"] for each in self.seen("Network.requestWillBeSent")]
-        return found + [url for url in urls if not url.startswith("data:")][1:]
+        return found + [url for url in urls if not url.startswith(("data:", "about:"))][1:]

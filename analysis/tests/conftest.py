@@ -1,11 +1,13 @@
 """Small atlases, made by the program, of a model whose answers are known in closed form."""
 
+import functools
 import json
 import os
 import subprocess
 from pathlib import Path
 
 import h5py
+import omegamap
 import pytest
 from large_atlases import synthesise
 
@@ -52,6 +54,10 @@ a = { from = 0, to = 4 }
 K = { from = 0.1, to = 10, scale = "log" }
 m = { from = 0.9, to = 1.1 }
 """
+
+
+# Opening takes longer than most tests, and none of them changes a Dataset.
+opened = functools.cache(omegamap.open)
 
 
 def run(*arguments, folder=None):
@@ -104,6 +110,17 @@ x = { from = -1, to = 1, scale = "linear" }
 y = { from = -1, to = 1, scale = "linear" }
 """)
     return surveyed(folder, "hopf.h5", "[axes]\nmu = { values = [4, -1, 1] }", "hopf.toml")
+
+
+@pytest.fixture(scope="session")
+def habitat(folder):
+    """Logistic growth on 8 cells of width 1. At d = 0.01 a front is far narrower than a cell."""
+    (folder / "habitat.toml").write_text("""parameters.d = 1
+equations.u = "u*(1 - u)"
+starts.u = [0.1, 1]
+space = { size = 8, cells = 8, diffusion.u = "d" }
+""")
+    return surveyed(folder, "habitat.h5", "axes.d.values = [0.01, 100]", "habitat.toml")
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 import omegamap
 import pytest
-from conftest import run
+from conftest import ROOT, opened, run
 from omegamap import _atlas, _codes
 
 
@@ -16,6 +16,11 @@ def table(atlas, tmp_path, *kind):
     omegamap.to_csv(atlas, tmp_path / "table.csv", *kind)
     with open(tmp_path / "table.csv", encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def test_there_is_one_version():
+    assert run("--version").split()[-1] == omegamap.__version__
+    assert f"\nversion: {omegamap.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 def test_values_are_labelled(grid):
@@ -27,14 +32,14 @@ def test_values_are_labelled(grid):
 
 
 def test_colours_are_those_of_the_program(grid):
-    atlas = omegamap.open(grid)
+    atlas = opened(grid)
     for codes, palette in ((atlas.regime, _codes.REGIMES), (atlas.verdict, _codes.VERDICTS)):
         stored = zip(codes.flag_meanings.split(), codes.flag_colors.split(), strict=True)
         assert list(stored) == list(palette.items())
 
 
 def test_pending_points_have_no_values(partial):
-    atlas = omegamap.open(partial)
+    atlas = opened(partial)
     assert atlas.regime[:, 0].values.tolist() == [1, 1, 0, 2, 2, 2, 0, 0]
     assert np.isnan(atlas.attractor_mean[[7, 2, 3], 1, 0, 0]).values.tolist() == [True, True, False]
     assert np.isnan(atlas.attractor_mean[2, 0, 0, 0])
@@ -67,16 +72,20 @@ def test_other_files_are_refused(grid, tmp_path):
 
 def test_points_table_in_blocks(cube, tmp_path, monkeypatch):
     monkeypatch.setattr(_atlas, "BLOCK_POINTS", 12)
-    rows = table(omegamap.open(cube).isel(a=[1, 5]), tmp_path)
+    rows = table(opened(cube).isel(a=[1, 5]), tmp_path)
     assert [int(row["point.index"]) for row in rows] == [*range(15, 30), *range(75, 90)]
     for row in rows:
         regime = "equilibrium" if float(row["a"]) > float(row["m"]) else "extinction"
         assert (row["regime"], row[f"count.{regime}"]) == (regime, "8")
 
 
+def test_points_table_says_where_the_grid_is_coarse(habitat, tmp_path):
+    assert [row["coarse_grid"] for row in table(opened(habitat), tmp_path)] == ["1", "0"]
+
+
 def test_a_selection_keeps_its_indices(cube, samples, tmp_path):
-    one_cell = omegamap.open(cube).sel(a=1.25, m=0.1, variable="x").isel(K=3, attractor=0)
-    for path, selection in ((cube, one_cell), (samples, omegamap.open(samples).isel(sample=77))):
+    one_cell = opened(cube).sel(a=1.25, m=0.1, variable="x").isel(K=3, attractor=0)
+    for path, selection in ((cube, one_cell), (samples, opened(samples).isel(sample=77))):
         (row,) = table(selection, tmp_path, "attractors")
         again = json.loads(run("point", path, "--index", row["point.index"], "--json"))
         a, K, m = (float(row[name]) for name in "aKm")
@@ -86,21 +95,21 @@ def test_a_selection_keeps_its_indices(cube, samples, tmp_path):
 
 
 def test_verdicts_table_leaves_out_pending_points(partial, hopf, tmp_path):
-    rows = table(omegamap.open(partial), tmp_path, "verdicts")
+    rows = table(opened(partial), tmp_path, "verdicts")
     assert len(rows) == 5 * 5 * 3
     violations = {(row["a"], row["claim"]) for row in rows if row["verdict"] == "violated"}
     assert violations == {("1.75", "_wrong")}
-    assert table(omegamap.open(hopf), tmp_path, "verdicts") == []
+    assert table(opened(hopf), tmp_path, "verdicts") == []
 
 
 def test_text_is_no_formula(grid, hopf, tmp_path):
-    atlas = omegamap.open(grid).assign_coords(claim=["=1+1", ' @x,"y"', "-z"])
+    atlas = opened(grid).assign_coords(claim=["=1+1", ' @x,"y"', "-z"])
     rows = table(atlas, tmp_path, "verdicts")
     assert [row["claim"] for row in rows[:3]] == ["'=1+1", '\' @x,"y"', "'-z"]
-    assert table(omegamap.open(hopf), tmp_path)[1]["mu"] == "-1.0"
+    assert table(opened(hopf), tmp_path)[1]["mu"] == "-1.0"
 
 
 def test_a_table_never_replaces_an_atlas(grid):
     with pytest.raises(ValueError, match="would be lost"):
-        omegamap.to_csv(omegamap.open(grid), grid)
+        omegamap.to_csv(opened(grid), grid)
     assert omegamap.open(grid).regime.all()

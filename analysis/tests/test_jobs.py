@@ -4,7 +4,7 @@ import re
 import shutil
 import tomllib
 
-import omegamap
+import h5py
 import pytest
 from conftest import ROOT, run
 
@@ -32,7 +32,8 @@ def test_survey(survey, tmp_path):
     shutil.copytree(ROOT / "jobs", tmp_path / "jobs")
     (tmp_path / survey).write_text(miniature((ROOT / survey).read_text()))
     run("run", survey, "-o", "atlas.h5", folder=tmp_path)
-    with omegamap.open(tmp_path / "atlas.h5") as atlas:
-        assert (atlas["count"].sum("outcome") == 2).all()
-        assert atlas["attractors"].any()
-        assert not atlas["undecided"].sel(reason=["solver", "undefined"]).any()
+    with h5py.File(tmp_path / "atlas.h5") as atlas:
+        assert (atlas["count"][:].sum(axis=-1) == 2).all()
+        assert atlas["attractors"][:].any()
+        reasons = dict(zip(atlas["reason"].asstr()[:], atlas["undecided"][:].T, strict=True))
+        assert not reasons["solver"].any() and not reasons["undefined"].any()

@@ -5,9 +5,8 @@ from xml.etree import ElementTree
 
 import matplotlib
 import numpy as np
-import omegamap
 import pytest
-from conftest import ODD_TEXT, run
+from conftest import ODD_TEXT, opened, run
 from matplotlib.colors import to_hex
 from omegamap import plot
 from omegamap._codes import REGIMES, VERDICTS
@@ -31,7 +30,7 @@ def numbers(ax):
 
 
 def test_regimes_with_boundary_and_violations(grid):
-    (ax,) = plot.regimes(omegamap.open(grid), "_wrong").axes
+    (ax,) = plot.regimes(opened(grid), "_wrong").axes
     assert colours(ax) == ([REGIMES["extinction"]] * 2 + [REGIMES["equilibrium"]] * 6) * 5
     assert (ax.get_xscale(), ax.get_yscale()) == ("linear", "log")
     assert ax.get_ylim() == pytest.approx((10**-2.5, 10**2.5))
@@ -42,25 +41,25 @@ def test_regimes_with_boundary_and_violations(grid):
 
 
 def test_a_falling_axis_is_drawn_rising(grid):
-    (ax,) = plot.verdicts(omegamap.open(grid), "lone", x="K", y="a").axes
+    (ax,) = plot.verdicts(opened(grid), "lone", x="K", y="a").axes
     assert colours(ax).index(VERDICTS["violated"]) == 2 * 5 + 4
     assert lines(ax, "violations")[0].tolist() == [[100, 1.25]]
 
 
 def test_slack(grid):
-    (ax,) = plot.verdicts(omegamap.open(grid), "safe").axes
+    (ax,) = plot.verdicts(opened(grid), "safe").axes
     row = ["outside"] * 2 + ["slack"] * 4 + ["agrees"] * 2
     assert colours(ax)[:8] == [VERDICTS[name] for name in row]
 
 
 def test_no_boundary_beside_pending_points(partial):
-    (ax,) = plot.regimes(omegamap.open(partial), "_wrong").axes
+    (ax,) = plot.regimes(opened(partial), "_wrong").axes
     assert "pending" in legend(ax)
     assert np.vstack(lines(ax, "boundary"))[:, 0] == pytest.approx(2)
 
 
 def test_slices(cube):
-    atlas = omegamap.open(cube)
+    atlas = opened(cube)
     for figure in (plot.regimes(atlas, at={"m": 4.9}), plot.regimes(atlas.sel(m=5))):
         assert set(colours(figure.axes[0])) == {REGIMES["extinction"]}
         assert "m\u00a0=\u00a05" in figure.axes[0].get_title("left")
@@ -70,7 +69,7 @@ def test_slices(cube):
 
 
 def test_projection(samples):
-    (ax,) = plot.regimes(omegamap.open(samples), "_wrong", x="a", y="m").axes
+    (ax,) = plot.regimes(opened(samples), "_wrong", x="a", y="m").axes
     a, m = ax.collections[0].get_offsets().T
     assert len(a) == 256
     assert colours(ax) == np.where(a > m, REGIMES["equilibrium"], REGIMES["extinction"]).tolist()
@@ -79,13 +78,13 @@ def test_projection(samples):
 
 
 def test_shares(grid):
-    dying, living = plot.shares(omegamap.open(grid)).axes[:2]
+    dying, living = plot.shares(opened(grid)).axes[:2]
     assert numbers(dying)[:8].tolist() == [1, 1, 0, 0, 0, 0, 0, 0]
     assert np.all(numbers(dying) + numbers(living) == 1)
 
 
 def test_period_amplitude_and_bifurcation(hopf):
-    atlas = omegamap.open(hopf)
+    atlas = opened(hopf)
     np.testing.assert_allclose(numbers(plot.period(atlas).axes[0]), [np.nan, np.pi, np.pi], 1e-5)
     np.testing.assert_allclose(numbers(plot.amplitude(atlas, "y").axes[0]), [0, 2, 4], atol=1e-4)
     steady, cycles = plot.bifurcation(atlas).axes[0].lines
@@ -96,7 +95,7 @@ def test_period_amplitude_and_bifurcation(hopf):
 
 
 def test_the_extinct_show_in_a_logarithmic_diagram(grid):
-    (ax,) = plot.bifurcation(omegamap.open(grid), at={"K": 100}, log=True).axes
+    (ax,) = plot.bifurcation(opened(grid), at={"K": 100}, log=True).axes
     living, dead = ax.lines
     np.testing.assert_allclose(living.get_ydata(), np.log10(100 * (living.get_xdata() - 1)))
     assert dead.get_xdata().tolist() == [0.25, 0.75]
@@ -104,7 +103,7 @@ def test_the_extinct_show_in_a_logarithmic_diagram(grid):
 
 
 def test_text_stays_text_in_every_format(grid, tmp_path):
-    atlas = omegamap.open(grid).assign_coords(claim=["$\\bad{$", "b", "c"])
+    atlas = opened(grid).assign_coords(claim=["$\\bad{$", "b", "c"])
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         figure = plot.regimes(atlas, "$\\bad{$", save=tmp_path / "map.svg")
     texts = list(ElementTree.parse(tmp_path / "map.svg").getroot().itertext())

@@ -6,10 +6,9 @@ import shlex
 
 import h5py
 import numpy as np
-import omegamap
 import pytest
 from browser import Browser
-from conftest import ODD_TEXT, run
+from conftest import ODD_TEXT, opened, run
 from omegamap._codes import REGIMES, VERDICTS
 from omegamap._report import page, thinning
 from omegamap._report.command import main
@@ -103,6 +102,15 @@ def test_one_axis_and_no_claims(browser, show, hopf):
     assert f"periodic, period {math.pi:.4g}, exponent -8" in browser.text("#details")
 
 
+def test_a_model_in_space(browser, show, habitat):
+    show(habitat)
+    assert "too coarse at 1 of 2 points" in browser.text(".note")
+    for across, coarse in ((0.1, True), (0.9, False)):
+        browser.click("#map", *pixel(browser, across, 0.5))
+        assert browser.text("#regime").endswith("equilibrium")
+        assert ("too coarse" in browser.text("#details")) == coarse
+
+
 def test_unfinished_and_damaged_points(browser, show, partial, tmp_path):
     (tmp_path / "damaged.h5").write_bytes(partial.read_bytes())
     with h5py.File(tmp_path / "damaged.h5", "r+") as atlas:
@@ -128,7 +136,7 @@ def test_thinning_a_grid_hides_no_violation(browser, show, grid, monkeypatch):
 def test_thinned_samples(browser, show, samples, monkeypatch):
     monkeypatch.setattr(page, "MOST_POINTS", 200)
     show(samples)
-    atlas = omegamap.open(samples)
+    atlas = opened(samples)
     a, m = atlas.a.values, atlas.m.values
     kept = browser.evaluate("picture.cells.map(cell => data.index(cell))")
     assert len(kept) <= 200 and set(np.flatnonzero((m < a) & (a < 2 * m))) <= set(kept)
@@ -138,7 +146,7 @@ def test_thinned_samples(browser, show, samples, monkeypatch):
 
 
 def test_a_lone_violation_survives_among_many(samples):
-    atlas = omegamap.open(samples)
+    atlas = opened(samples)
     lone = np.argmax(atlas.a.values)
     violations = np.sort(np.r_[np.flatnonzero(atlas.a.values < 2), lone])
     selection = thinning.select(atlas, [violations], 20)

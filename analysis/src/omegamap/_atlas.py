@@ -50,13 +50,14 @@ def _check_format(stored: xr.Dataset, path: FilePath) -> None:
 
 
 def _labelled(stored: xr.Dataset) -> xr.Dataset:
-    atlas = stored.copy()
     checksum = stored["checksum"].variable
+    masked = {}
     for name, variable in stored.variables.items():
-        if name != "checksum" and variable.dims[: checksum.ndim] == checksum.dims:
-            if name not in stored.dims:
-                lazy = indexing.LazilyIndexedArray(_Finished(variable, checksum))
-                atlas[name] = xr.Variable(variable.dims, lazy, variable.attrs)
+        of_points = variable.dims[: checksum.ndim] == checksum.dims
+        if of_points and name != "checksum" and name not in stored.dims:
+            lazy = indexing.LazilyIndexedArray(_Finished(variable, checksum))
+            masked[name] = xr.Variable(variable.dims, lazy, variable.attrs)
+    atlas = stored.assign(masked)
     # A selection keeps these, and so knows its points' indices.
     if "sample" in stored.dims:
         numbers = np.arange(stored.sizes["sample"], dtype=np.uint32)

@@ -36,6 +36,8 @@ def _spread(prefix: str, names: list[str], values: Array) -> dict[str, Array]:
 
 def _points(block: xr.Dataset) -> Table:
     columns = {"regime": _named(block, "regime"), "attractors": rows(block, "attractors")}
+    if "coarse_grid" in block:
+        columns["coarse_grid"] = rows(block, "coarse_grid")
     columns |= _spread("count", labels(block, "outcome"), rows(block, "count"))
     columns |= _spread("undecided", labels(block, "reason"), rows(block, "undecided"))
     columns |= _spread("verdict", labels(block, "claim"), _named(block, "verdict"))

@@ -15,6 +15,7 @@ class Census:
     regimes: Array  # points by code
     verdicts: Array  # [claim, code]
     violations: list[Array]  # for each claim, the indices of the points, rising
+    coarse: int  # points at which the grid in space is too coarse
 
 
 def take_census(atlas: xr.Dataset) -> Census:
@@ -22,14 +23,17 @@ def take_census(atlas: xr.Dataset) -> Census:
     regimes = np.zeros(len(REGIMES), np.int64)
     verdicts = np.zeros((claims, len(VERDICTS)), np.int64)
     violations: list[list[Array]] = [[] for _ in range(claims)]
+    coarse = 0
     for places, part in _atlas.blocks(atlas):
-        block = atlas[["regime", "verdict"]].isel(part)
+        block = atlas.isel(part)
+        if "coarse_grid" in block:
+            coarse += np.count_nonzero(_atlas.rows(block, "coarse_grid"))
         regimes += _tally(_atlas.rows(block, "regime"), len(REGIMES))
         for claim, codes in enumerate(_atlas.rows(block, "verdict").T):
             verdicts[claim] += _tally(codes, len(VERDICTS))
             found = np.flatnonzero(codes == VIOLATED) + places.start
             violations[claim].append(found.astype(np.uint32))
-    return Census(regimes, verdicts, [np.concatenate(parts) for parts in violations])
+    return Census(regimes, verdicts, [np.concatenate(parts) for parts in violations], coarse)
 
 
 def _tally(codes: Array, count: int) -> Array:

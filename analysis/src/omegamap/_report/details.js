@@ -43,6 +43,7 @@ function unlistedPart(cell) {
   const notes = [], unstored = data.attractors(cell) - attractorsOf(cell).length;
   if (unstored)
     notes.push(`Attractors with smaller basins, which the atlas has no room for: ${unstored}.`);
+  if (data.coarse_grid?.(cell)) notes.push("The grid in space is too coarse here.");
   atlas.reasons.forEach((reason, i) => {
     if (data.undecided(cell, i))
       notes.push(`Undecided (${reason}): ${shareOf(data.undecided(cell, i))}.`);

@@ -77,7 +77,7 @@ def _coordinates(atlas: xr.Dataset, selection: thinning.Selection) -> list[_atla
 def _data(atlas: xr.Dataset, path: Path, census: Census) -> tuple[str, list[str]]:
     """The JSON that the script reads, and what the reader must be told of it."""
     points, names = atlas["checksum"].size, _atlas.axis_names(atlas)
-    width = sum(atlas[name].size for name in payload.DATASETS) // points + len(names)
+    width = sum(atlas[name].size for name in payload.datasets(atlas)) // points + len(names)
     room = max(min(MOST_POINTS, MOST_VALUES // width), 1)
     while True:
         selection = thinning.select(atlas, census.violations, room)
@@ -152,6 +152,11 @@ def of_atlas(atlas: xr.Dataset, path: Path, searches: list[Markup]) -> str:
     points, pending = census.regimes.sum(), census.regimes[0]
     if pending:
         notes.append(f"The atlas is unfinished: {pending:,} of {points:,} points are pending.")
+    if census.coarse:
+        notes.append(
+            f"The grid in space is too coarse at {census.coarse:,} of {points:,} points, whose "
+            "results may be the grid's and not the equations'. Raise `cells` in the model."
+        )
     facts = (
         f"{path.name}: {points:,} points with {atlas.attrs['starts']:,} starts each, "
         f"by omegamap {atlas.attrs['program_version']}."

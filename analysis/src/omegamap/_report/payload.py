@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,20 @@ from omegamap import _atlas
 from omegamap._atlas import Array
 
 # In the order in which a point's checksum covers them.
-DATASETS = """count undecided attractors steps verdict hypothesis attractor_outcome attractor_motion
-attractor_survivors attractor_count attractor_period attractor_exponent attractor_min
-attractor_log10_min attractor_max attractor_mean attractor_start attractor_first_start
-regime""".split()
+DATASETS = """count undecided attractors steps coarse_grid verdict hypothesis attractor_outcome
+attractor_motion attractor_survivors attractor_count attractor_period attractor_exponent
+attractor_min attractor_log10_min attractor_max attractor_mean attractor_start
+attractor_first_start regime""".split()
 NOT_SHOWN = ("steps", "attractor_start", "attractor_first_start")
 # Bits of mantissa that keep a number to a third of a unit of the last digit shown, or better.
 MANTISSA_BITS = {4: 14, 3: 11}
 # Below this a minimum is shown through its logarithm, since doubles lose digits and then vanish.
 LEAST_MINIMUM = 1e-300
+
+
+def datasets(atlas: Container[str]) -> list[str]:
+    """Only a model in space has `coarse_grid`."""
+    return [name for name in DATASETS if name in atlas]
 
 
 def _is_sound(indices: Array, columns: list[Array], checksums: Array) -> Array:
@@ -31,7 +37,7 @@ def _is_sound(indices: Array, columns: list[Array], checksums: Array) -> Array:
 
 def gather(atlas: xr.Dataset, indices: Array) -> tuple[dict[str, Array], int]:
     """A row for each index, and how many points are damaged. Those are made pending."""
-    names = (_atlas.axis_names(atlas) if _atlas.is_sampled(atlas) else []) + DATASETS
+    names = (_atlas.axis_names(atlas) if _atlas.is_sampled(atlas) else []) + datasets(atlas)
     order = np.argsort(indices)
     rising = indices[order]
     result: dict[str, Array] = {}

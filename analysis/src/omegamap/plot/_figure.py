@@ -4,6 +4,7 @@ import io
 import re
 import textwrap
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -117,5 +118,5 @@ def finish(figure: Figure, save: FilePath | None) -> Figure:
     if save is not None:
         # Journals refuse the Type 3 fonts that are Matplotlib's default.
         with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
-            figure.savefig(save, dpi=DOTS_PER_INCH)
+            figure.savefig(Path(save).expanduser(), dpi=DOTS_PER_INCH)
     return figure
