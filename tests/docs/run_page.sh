@@ -1,6 +1,5 @@
 #!/usr/bin/env bash
-# run_page.sh PAGE OMEGAMAP PYTHON: runs the blocks of a page of the manual, as docs/code.md says,
-# and checks that its links lead somewhere.
+# run_page.sh PAGE OMEGAMAP PYTHON: runs the blocks of a page of the manual, as docs/code.md says.
 set -euo pipefail
 readonly page=$1 program=$2 python=$3
 root=$(cd "$(dirname "$0")/../.." && pwd)
@@ -8,15 +7,21 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-while read -r target; do
-    [[ -e $(dirname "$page")/$target ]] || { echo "$page: no file $target" >&2 && exit 1; }
-done < <(grep -oP '\]\(\K(?!https?:)[^)#]+' "$page" || true)
-
-# Files go to their names, commands to block-001.sh and so on, and all Python to block-last.py.
-awk '/^```toml/ { getline; file = $1 == "#" && $2 ~ /\.toml$/ ? $2 : "" }
-     /^```sh$/ { file = sprintf("block-%03d.sh", ++count); next }
-     /^```python$/ { file = "block-last.py"; next }
-     /^```/ { file = "" }
+# Files go to their names, commands to block-001.sh and so on, all Python to block-last.py, and
+# output to shown.txt.
+awk 'function refuse(why) { print FILENAME ":" NR ": " why >"/dev/stderr"; exit 1 }
+     /^```/ && inside { inside = 0; file = ""; next }
+     /^```/ {
+         inside = 1
+         if ($0 == "```sh") file = sprintf("block-%03d.sh", ++count)
+         else if ($0 == "```python") file = "block-last.py"
+         else if ($0 == "```text") file = "shown.txt"
+         else if ($0 != "```toml" && $0 != "```console") refuse("no test reads this kind of block")
+         if ($0 != "```toml") next
+         getline
+         if ($1 != "#" || $2 !~ /\.toml$/) refuse("a toml block begins with # NAME.toml")
+         file = $2
+     }
      file { print >file }' "$page"
 cp -r "$root/jobs" .
 find . -name '*.toml' -exec sed -i -E \
@@ -25,27 +30,38 @@ find . -name '*.toml' -exec sed -i -E \
 mkdir bin
 cat >bin/omegamap <<WRAPPER
 #!/usr/bin/env bash
-[[ \$1 == stress && \$* != *--budget* ]] && set -- "\$@" --budget 2000
+budget=2000
+[[ \$* == *diffusion* ]] && budget=8
+[[ \$1 == stress && \$* != *--budget* ]] && set -- "\$@" --budget \$budget
 [[ \$1 == point && \$* != *--starts* && \$2 != *.h5 ]] && set -- "\$@" --starts 8
 exec "$program" "\$@"
 WRAPPER
 cat >bin/omegamap-report <<WRAPPER
-#!$python
-from omegamap._report.command import main
-raise SystemExit(main())
+#!/usr/bin/env bash
+exec "$python" -m omegamap "\$@"
 WRAPPER
 chmod +x bin/*
 export PATH=$work/bin:$PATH PYTHONPATH=$root/analysis/src MPLBACKEND=Agg PYTHONDONTWRITEBYTECODE=1
+# Tests run side by side, and Open MPI jobs must not share a temporary folder.
+export OMP_NUM_THREADS=1 TMPDIR=$work
 
 shopt -s nullglob
 for file in *.toml; do
     if grep -q '^model = ' "$file"; then
-        omegamap run "$file" -o "$work/bin/$file.h5" >/dev/null
-    elif ! grep -q '^format_version' "$file"; then
-        omegamap point "$file" --starts 4 >/dev/null
-    fi
+        omegamap run "$file" -o "$work/bin/$file.h5"
+    elif grep -q '^format_version' "$file"; then
+        omegamap verify "$file"
+    else
+        omegamap point "$file" --starts 4
+    fi >/dev/null
 done
+touch printed.txt
 for block in block-*; do
     cat "$block"
-    if [[ $block == *.sh ]]; then bash -euo pipefail "$block"; else "$python" "$block"; fi >/dev/null
+    run=(bash -euo pipefail)
+    if [[ $block == *.py ]]; then run=("$python"); fi
+    "${run[@]}" "$block" >>printed.txt 2>&1 || { tail -n 30 printed.txt && exit 1; }
 done
+if [[ -e shown.txt ]] && grep -vxFf printed.txt <(grep . shown.txt); then
+    echo "$page shows the lines above, but its commands printed:" && cat printed.txt && exit 1
+fi

@@ -1,32 +1,28 @@
 #!/usr/bin/env bash
 # install.sh BUILD prefix|deb: an installed copy works with the checkout and the build gone.
-set -euo pipefail
-build=$1
-source=$(cd "$(dirname "$0")/../.." && pwd)
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-trap 'echo "line $LINENO failed: $BASH_COMMAND"' ERR
-cd "$work"
+# shellcheck source=tests/install/common.sh
+source "$(dirname "$0")/common.sh"
 
 if [[ $2 == deb ]]; then
     command -v dpkg-shlibdeps >/dev/null || { echo "This system has no dpkg-dev." && exit 77; }
-    cpack --config "$build/CPackConfig.cmake" -B package
-    dpkg-deb --field package/omegamap_*.deb Depends | grep libhdf5
-    dpkg-deb --extract package/omegamap_*.deb root
-    prefix=$work/root/usr
+    run_shown docs/cli.md cpack
+    dpkg-deb --field omegamap_*.deb Depends | grep libhdf5
+    dpkg-deb --extract omegamap_*.deb root
+    prefix=$HOME/root/usr
 else
-    prefix=$work/prefix
-    cmake --install "$build" --prefix "$prefix" >/dev/null
-    cp -r "$source/tests/install/user" .
+    run_shown docs/cli.md 'cmake --install' >/dev/null
+    prefix=$HOME/.local
+    cp -r "$checkout/tests/install/user" .
     cmake -S user -B user/build -G Ninja -DCMAKE_PREFIX_PATH="$prefix"
     cmake --build user/build
 fi
 
+rm build/release
 # Where mounts are allowed, an empty folder is put over the checkout.
 hidden=()
-if unshare --map-root-user --mount mount -t tmpfs none "$source" 2>/dev/null; then
+if unshare --map-root-user --mount mount -t tmpfs none "$checkout" 2>/dev/null; then
     # shellcheck disable=SC2016
-    hidden=(unshare --map-root-user --mount sh -c 'mount -t tmpfs none "$0" && exec "$@"' "$source")
+    hidden=(unshare --map-root-user --mount sh -c 'mount -t tmpfs none "$0" && exec "$@"' "$checkout")
 fi
 sed 's/points = 64/points = 3/' "$prefix/share/omegamap/jobs/benchmark-plane.toml" >plane.toml
 "${hidden[@]}" "$prefix/bin/omegamap" run plane.toml -o program.h5
