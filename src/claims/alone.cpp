@@ -4,7 +4,7 @@
 #include <boost/numeric/odeint/algebra/vector_space_algebra.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
 
-#include "claims/hermite.hpp"
+#include "flow/hermite.hpp"
 #include "model/symbols.hpp"
 
 namespace omegamap {
@@ -201,7 +201,7 @@ Interval Alone::at(const Interval& time) const {
                                     [](double t, const Knot& knot) { return t < knot.time; });
     const auto a = b - 1;
     const double gap = b->time - a->time;
-    return value_of(hermite((phase - a->time) / gap, a->z, gap * a->rate, b->z, gap * b->rate));
+    return value_of(Hermite{a->z, gap * a->rate, b->z, gap * b->rate}.at((phase - a->time) / gap));
 }
 
 }  // namespace omegamap

@@ -3,7 +3,7 @@
 #include <array>
 #include <numbers>
 
-#include "claims/hermite.hpp"
+#include "flow/hermite.hpp"
 
 namespace omegamap {
 namespace {
@@ -82,10 +82,10 @@ private:
         const double gap = trace_.times[k + 1] - trace_.times[k];
         const double da = gap * trace_.velocities[k * n_ + i];
         const double db = gap * trace_.velocities[(k + 1) * n_ + i];
-        if (model_.variables[i].is_signed) return hermite(share, a, da, b, db);
+        if (model_.variables[i].is_signed) return Hermite{a, da, b, db}.at(share);
         if (!std::isnormal(a) || !std::isnormal(b)) return std::lerp(a, b, share);
         // A population may change by many orders within a gap, and its logarithm is the smoother.
-        return std::exp(hermite(share, std::log(a), da / a, std::log(b), db / b));
+        return std::exp(Hermite{std::log(a), da / a, std::log(b), db / b}.at(share));
     }
 
     const Model& model_;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "flow/hermite.hpp"
+
 namespace omegamap {
 namespace {
 
@@ -46,6 +48,8 @@ constexpr double shape_drift = 1e3;
 constexpr double least_error = 1e-300;
 /// A value of a profile costs about this many lane steps of a small system without space.
 constexpr std::uint64_t work_per_value = 4;
+/// Returns to a section are differenced, so where a step meets it must be smooth to rounding.
+constexpr double landing_accuracy = 1e-14;
 /// Errors count in full where the slowest mode is above this share of its peak.
 constexpr double edge_share = 0.5;
 
@@ -277,15 +281,7 @@ double SpaceStepper::fraction_at(std::size_t lane, std::size_t i, double level) 
     const double da = h * slopes_[i][lane] / (population ? means_[i][lane] : units_[i]);
     const double db =
         h * (growth_[i][lane] + last_slope / (population ? trial_means_[i][lane] : units_[i]));
-    double low = 0, high = 1;
-    for (int halving = 0; halving < std::numeric_limits<double>::digits; ++halving) {
-        // Cubic Hermite interpolation.
-        const double s = (low + high) / 2;
-        const double value =
-            a + s * (b - a) + s * (1 - s) * ((1 - s) * (da - b + a) - s * (db - b + a));
-        ((value < level) == (a < level) ? low : high) = s;
-    }
-    return high;
+    return Hermite{a, da, b, db}.fraction_at(level, landing_accuracy);
 }
 
 }  // namespace omegamap
