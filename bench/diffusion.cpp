@@ -29,6 +29,8 @@ constexpr double horizon = 2000;
 constexpr double relative_tolerance = 1e-5;
 constexpr double absolute_tolerance = 1e-12;
 constexpr std::size_t explicit_starts = 4;
+/// The two grids take turns this often, and the least time of each counts.
+constexpr int rounds = 2;
 
 /// Its parameters are A, B, C, D, E, d1, d2, beta, gamma and length.
 struct Lines {
@@ -114,8 +116,11 @@ void compare(const std::vector<std::string>& settings, std::size_t starts) {
     std::string label;
     for (const std::string& setting : settings) label += setting + " ";
     const auto [by_odeint, by_stepper] = integrating(model, parameters);
-    const double coarse = classifying(model, parameters, starts);
-    const double fine = classifying(model_with(400), parameters, starts);
+    double coarse = std::numeric_limits<double>::infinity(), fine = coarse;
+    for (int round = 0; round < rounds; ++round) {
+        coarse = std::min(coarse, classifying(model, parameters, starts));
+        fine = std::min(fine, classifying(model_with(400), parameters, starts));
+    }
     fmt::print("{:<34}{:>8.1f}{:>9.2f}{:>9.2f}{:>10.2f}{:>16.0f}{:>15.0f}{:>10.2f}\n", label,
                by_odeint, by_stepper, coarse, fine, by_odeint / coarse, by_odeint / by_stepper,
                fine / coarse);

@@ -118,7 +118,8 @@ SpaceTerms::Lone SpaceTerms::find_lone(std::size_t variable) {
     LoneSpecies species(reaction_, variable);
     const double ceiling = species.ceiling();
     const bool immigrates = species.rate(0) > 0;
-    const double growth = species.slope();
+    const double growth =
+        reaction_.is_factored(variable) ? reaction_.per_head(variable) : species.slope();
     if (std::isnan(ceiling) || !(immigrates || species.rate(0) == 0)) return {};
     Lone profiles;
     Values invasions;

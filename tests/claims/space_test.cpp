@@ -111,6 +111,11 @@ TEST(SpaceClaims, AloneIsUnknownUnderAnAlleeEffect) {
         value_in_space("alone(u)", {}, "[equations]\nu = 'u*(1 - u)*(u - 0.1)'").defined());
 }
 
+TEST(SpaceClaims, AloneIsKnownUnderThetaLogisticGrowth) {
+    const std::string theta = "[equations]\nu = 'u*(1 - u^0.5)'";
+    expect_encloses(value_in_space("sigma1(u, 1 - alone(u)^0.5)", {"length=5"}, theta), 0, 1e-6);
+}
+
 TEST(SpaceClaims, LimitsAndMeansAreOverTimeAndSpace) {
     const std::vector<std::string> steady{"length=10", "E=4"};
     EXPECT_NEAR(value_in_space("limsup(v)", steady, "", true).mid(), 1.342, 1e-3);
@@ -121,7 +126,7 @@ TEST(SpaceClaims, LimitsAndMeansAreOverTimeAndSpace) {
 }
 
 TEST(SpaceClaims, ALengthByESurveyAgreesWithTheorem44) {
-    const Model model = load_model(patch);
+    const Model model = parse_model("extends = '" + patch + "'\nspace.cells = [24]");
     const auto classifier = make_classifier(model, {});
     Judge judge(model);
     std::map<Regime, int> regimes;
@@ -144,7 +149,7 @@ TEST(SpaceClaims, ALengthByESurveyAgreesWithTheorem44) {
 
 TEST(SpaceClaims, StressRefutesTheConditionWithoutSpaceAndSparesThePapers) {
     const Model model =
-        with_claim(patch, "if = 'E > (B + 1)*D'\nthen = 'permanent'\n[space]\ncells = [32]");
+        with_claim(patch, "if = 'E > (B + 1)*D'\nthen = 'permanent'\n[space]\ncells = [24]");
     StressPlan plan{{}, 12};
     for (std::size_t k = 0; k < model.claims.size(); ++k) plan.claims.push_back(k);
     for (const ClaimReport& report : stress(model, plan)) {

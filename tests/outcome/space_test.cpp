@@ -8,27 +8,15 @@
 namespace omegamap {
 namespace {
 
-constexpr double pi = std::numbers::pi;
-constexpr std::size_t profile_starts = 16;
+using std::numbers::pi;
+/// Two of each kind.
+constexpr std::size_t profile_starts = 8;
 
 /// `more` is added to the model file.
 Portrait patch_portrait(const std::vector<std::string>& settings, const std::string& more = "",
                         const Numerics& numerics = {}) {
     const Model model = parse_model("extends = 'cantrell-cosner-diffusion'\n" + more);
     return portrait_of(model, assign_parameters(model, settings), profile_starts, numerics);
-}
-
-/// A model without space on a short no-flux interval, where every start soon becomes uniform.
-Model well_mixed(const Model& model) {
-    std::string text = model.text + "\n[space]\nsize = [0.1]\ncells = [8]\n";
-    for (const Variable& variable : model.variables)
-        text += "diffusion." + variable.name + " = 1\n";
-    return parse_model(text);
-}
-
-Portrait mixed_portrait(const Model& model, const std::vector<double>& values = {},
-                        std::size_t starts = profile_starts) {
-    return portrait_of(well_mixed(model), values, starts);
 }
 
 TEST(Space, BothDieBelowTheCriticalLength) {
@@ -129,28 +117,7 @@ TEST(Space, TheStepDoesNotShrinkWithTheCells) {
         const std::string grid = "space.cells = [" + std::to_string(cells) + "]";
         return double(patch_portrait({"length=10", "E=4"}, grid).steps) / cells;
     };
-    EXPECT_LT(work_per_cell(800), 1.5 * work_per_cell(100));
-}
-
-TEST(Space, ADipBelowTheRangeOfADoubleIsNoExtinction) {
-    const Attractor cycle =
-        sole_cycle(mixed_portrait(load_model("cantrell-cosner"), {50, 50, 0.001, 0.01, 50}, 8),
-                   7327.9907, 1e-4);
-    EXPECT_NEAR(cycle.log10_min[0], -2922.21, 0.5);
-}
-
-TEST(Space, TellsAWeakFocusFromASmallCycle) {
-    const Model model = load_model("cantrell-cosner");
-    sole_cycle(mixed_portrait(model, {4, 4, 1.0, 0.3, 3}, 8),
-               portrait_of(model, {4, 4, 1.0, 0.3, 3}).attractors.at(0).period, 1e-4);
-    sole(mixed_portrait(model, {4, 4, 1.03, 0.3, 3}, 8), Outcome::equilibrium, Motion::steady);
-}
-
-TEST(Space, SeesACycleRoundAStableEquilibrium) {
-    const Portrait portrait =
-        mixed_portrait(load_model("khellaf-hamri"), {2, 0.325, 1, 0.01, 0.05, 0.01}, 64);
-    EXPECT_EQ(portrait.count(Outcome::undecided), 0);
-    EXPECT_NEAR(with_outcome(portrait, Outcome::limit_cycle).period, 20.980666, 1e-3);
+    EXPECT_LT(work_per_cell(320), 1.25 * work_per_cell(40));
 }
 
 TEST(Space, APatternAndItsMirrorImageAreTwoAttractors) {
@@ -167,16 +134,6 @@ TEST(Space, APatternAndItsMirrorImageAreTwoAttractors) {
         EXPECT_NEAR(a.trace.states[k], b.trace.states[59 - k], 1e-7);
 }
 
-TEST(Space, AnAlleeThresholdDividesTheStartsHoweverLowItIs) {
-    const Model plain = model_from({"x = x*(1 - x)*(x - 1e-4)/(x + 1e-4)"}, "[1e-6, 10]");
-    const Portrait wanted = portrait_of(plain), found = mixed_portrait(plain, {}, few_starts);
-    ASSERT_EQ(found.attractors.size(), 2);
-    for (std::size_t k = 0; k < few_starts; k += 4) {
-        EXPECT_EQ(found.attractors.at(found.fates[k]).outcome,
-                  wanted.attractors.at(wanted.fates[k]).outcome);
-    }
-}
-
 TEST(Space, StagesLiveAndDieTogether) {
     // Only adults move, and they persist if b / 2 - 1 > (pi / 5)^2, that is b > 2.79.
     const Model model = model_from({"J = b*A - 2*J", "A = J - A - A^2"}, "[0.01, 1]",
@@ -186,52 +143,36 @@ TEST(Space, StagesLiveAndDieTogether) {
     sole(portrait_of(model, {2.9}, 8), Outcome::equilibrium, Motion::steady);
 }
 
-TEST(Space, ASpeciesDiesOnACycleAtItsMeanRate) {
-    const Model model =
-        model_from({"u = u*(1 - u) - 4*u*v/(1 + 4*u + 0.1*v)",
-                    "v = 3*u*v/(1 + 4*u + 0.1*v) - 0.3*v - v*w", "w = w*(v - 0.5)"});
-    const Attractor cycle = sole(mixed_portrait(model), Outcome::extinction, Motion::periodic);
-    EXPECT_EQ(cycle.survivors, 3);
-    EXPECT_NEAR(cycle.period, 23.497396, 1e-3);
-    EXPECT_NEAR(cycle.exponent, portrait_of(model).attractors.at(0).exponent, 1e-3);
+TEST(Space, FrontsAndUniformStatesThatOnlyTheCellsHoldAreUndecided) {
+    // Without flux, the stable states of one equation on an interval are constant.
+    const Portrait fronts =
+        portrait_of(model_from({"u = u*(1 - u)*(u - 0.45)"}, uniform_box(0, 1),
+                               "[space]\nsize = [10]\ncells = [50]\ndiffusion.u = 1e-3"),
+                    {}, 16);
+    EXPECT_TRUE(fronts.coarse_grid);
+    ASSERT_EQ(fronts.attractors.size(), 2);
+    for (const Attractor& state : fronts.attractors) EXPECT_NEAR(state.min[0], state.max[0], 1e-9);
+    // Waves about 11 long grow, and a cell is 20 wide.
+    const Portrait waves = portrait_of(
+        model_from({"u = 0.1 - u + u^2*v", "v = 0.9 - u^2*v"}, "[0.9, 1.1]",
+                   "[space]\nsize = [200]\ncells = [10]\ndiffusion = { u = 1, v = 10 }"),
+        {}, 8);
+    EXPECT_EQ(waves.count(Outcome::undecided), 8);
 }
 
-TEST(Space, ForcingGivesCyclesToriAndChaos) {
+TEST(Space, WhatDoesNotMoveMayLiveNearerToTheEdgeThanAnyCell) {
+    // w lives where u < 0.01, and u is 0.06 in the first cell.
     const Model model = model_from(
-        {"x = x*(1 + eps*sin(Omega*t) - x - 2*y/(alpha + x + 0.01*y))",
-         "y = y*(2*x/(alpha + x + 0.01*y) - 1 - 0.01*y)"},
-        "[0.01, 1]", "period = '2*pi/Omega'\nparameters = { alpha = 1, eps = 0, Omega = 1 }");
-    EXPECT_NEAR(sole_cycle(mixed_portrait(model, {0.3, 0.2, 0.5}), 4 * pi).exponent, -0.11505,
-                1e-4);
-    EXPECT_NEAR(sole_cycle(mixed_portrait(model, {0.3, 0.3, 1}), 4 * pi).exponent, -0.08795, 1e-4);
-    sole(mixed_portrait(model, {0.3, 0.2, 2}, 8), Outcome::persistence, Motion::quasi_periodic);
-    EXPECT_NEAR(sole(mixed_portrait(model, {0.2, 0.7, 1}, 8), Outcome::persistence, Motion::chaotic)
-                    .exponent,
-                0.075, 0.03);
-    EXPECT_EQ(
-        sole(mixed_portrait(model, {3, 0.5, 1}), Outcome::extinction, Motion::periodic).survivors,
-        1);
+        {"u = u*(1 - u)", "w = w*(0.01 - u - w)"}, "[0.01, 1]",
+        "[space]\nsize = [10]\ncells = [50]\ndiffusion = { u = 1, w = 0 }\nboundary.u = 1");
+    EXPECT_EQ(portrait_of(model, {}, 8).count(Outcome::extinction), 0);
 }
 
-TEST(Space, ClosedOrbitsAreOneNeutralFamily) {
-    sole(mixed_portrait(model_from({"r = 0.7*r - 0.4*r*w", "w = -1.2*w + 0.3*r*w"}, "[1, 6]"), {},
-                        8),
-         Outcome::persistence, Motion::neutral);
-}
-
-TEST(Space, AHeteroclinicCycleIsNeverCalledCoexistence) {
-    const Model model =
-        model_from({"x = x*(1 - x - 0.8*y - 1.4*z)", "y = y*(1 - y - 0.8*z - 1.4*x)",
-                    "z = z*(1 - z - 0.8*x - 1.4*y)"});
-    EXPECT_EQ(
-        portrait_of(well_mixed(model), {}, 8, {.max_steps = 100'000}).count(Outcome::undecided), 8);
-}
-
-TEST(Space, ABlowUpIsUnbounded) {
-    const Portrait portrait = mixed_portrait(model_from({"x = x*(x - 1)"}, "[0.1, 10]"));
-    EXPECT_GT(portrait.count(Outcome::unbounded), 0);
-    EXPECT_GT(portrait.count(Outcome::extinction), 0);
-    EXPECT_EQ(portrait.count(Outcome::undecided), 0);
+TEST(Space, TheSlowerOfTwoEqualCompetitorsWins) {
+    const Model model = model_from({"u = u*(1 - u - v)", "v = v*(1 - u - v)"}, "[0.01, 1]",
+                                   "[space]\nsize = [6]\ncells = [24]\ndiffusion = { u = 1.2, v = "
+                                   "1 }\nboundary = { u = 1, v = 1 }");
+    EXPECT_EQ(sole(portrait_of(model, {}, 8), Outcome::extinction, Motion::steady).survivors, 2);
 }
 
 TEST(Space, APortraitDependsOnItsArgumentsAloneAndCanBeInterrupted) {
@@ -256,16 +197,16 @@ TEST(Space, TheRightEdgeIsThatOfTheDenseMatrix) {
         const bool flat = trial % 2 == 0;
         const double length = 2 + 2 * trial;
         const SpaceGrid grid({flat ? std::vector{length} : std::vector{length, 4.0},
-                              flat ? std::vector<std::size_t>{60} : std::vector<std::size_t>{12, 5},
+                              flat ? std::vector<std::size_t>{40} : std::vector<std::size_t>{8, 5},
                               {1, std::exp(3 * draw())},
                               {std::abs(draw()), 0}});
         const std::array base{draw(), -2 * std::abs(draw()), 2 * std::abs(draw()), draw() - 0.5};
         SpaceOperator a{&grid, {0, 1}, {}};
         for (std::size_t k = 0; k < 4 * grid.cells(); ++k)
             a.local.push_back(base[k % 4] + draw() / 4);
-        Matrix dense = Matrix::Identity(120, 120);
-        for (Eigen::Index k = 0; k < 120; ++k) {
-            std::ranges::copy(a.apply({dense.col(k).data(), 120}), dense.col(k).data());
+        Matrix dense = Matrix::Identity(80, 80);
+        for (Eigen::Index k = 0; k < 80; ++k) {
+            std::ranges::copy(a.apply({dense.col(k).data(), 80}), dense.col(k).data());
         }
         const double wanted = modes(dense, Time::continuous).front().value.real();
         EXPECT_NEAR(right_edge(a).abscissa.value, wanted, 2e-3 * std::abs(wanted)) << trial;

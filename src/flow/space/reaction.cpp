@@ -1,12 +1,39 @@
 #include "flow/space/reaction.hpp"
 
 #include <algorithm>
+#include <map>
+#include <optional>
 
 #include "expr/derivative.hpp"
 #include "flow/logarithms.hpp"
+#include "flow/system.hpp"
 #include "model/symbols.hpp"
 
 namespace omegamap {
+namespace {
+
+/// node / x, if x is written as a factor of each of its terms.
+std::optional<Node> without_factor(Graph& g, Node node, Node x,
+                                   std::map<Node, std::optional<Node>>& known) {
+    if (node == x) return g.constant(1);
+    if (const auto found = known.find(node); found != known.end()) return found->second;
+    const auto [op, a, b] = g[node];
+    const bool is_sum = op == Op::add || op == Op::subtract;
+    if (!is_sum && op != Op::multiply && op != Op::divide && op != Op::negate) return {};
+    const std::optional<Node> left = without_factor(g, a, x, known),
+                              right = without_factor(g, b, x, known);
+    std::optional<Node> result;
+    if (left && op == Op::negate) {
+        result = g.apply(op, *left);
+    } else if (left && !is_sum) {
+        result = g.apply(op, *left, b);
+    } else if (right && (op == Op::multiply || (is_sum && left))) {
+        result = g.apply(op, left.value_or(a), *right);
+    }
+    return known[node] = result;
+}
+
+}  // namespace
 
 Reaction::Tapes::Tapes(const Model& model) : size(model.variables.size()) {
     Symbols symbols(model, size);
@@ -14,10 +41,11 @@ Reaction::Tapes::Tapes(const Model& model) : size(model.variables.size()) {
     const std::vector<Node> x = symbols.variables();
     std::vector<Node> equations = symbols.equations();
     // In logarithms the factor x is cancelled. If no logarithm is left once exp(ln x) is written
-    // as x again, that is the rate per head. The extra inputs stand for x meanwhile.
+    // as x again, that is the rate per head. The extra inputs stand for x meanwhile. A
+    // power or a ratio of populations does leave one, and needs the factor written out.
     std::map<Node, Node> marked, restored;
     for (std::size_t i = 0; i < size; ++i) {
-        forced = forced || g.depends(equations[i], symbols.time());
+        reads_time = reads_time || g.depends(equations[i], symbols.time());
         if (model.variables[i].is_signed) continue;
         populations |= std::uint64_t{1} << i;
         marked[g.apply(Op::exp, x[i])] = symbols.extra(i);
@@ -28,9 +56,14 @@ Reaction::Tapes::Tapes(const Model& model) : size(model.variables.size()) {
     std::vector<Node> terms = equations;
     for (std::size_t i = 0; i < size; ++i) {
         const auto is_left = [&](const auto& pair) { return g.depends(cancelled[i], pair.second); };
-        if (!holds(populations, i) || std::ranges::any_of(restored, is_left)) continue;
+        if (!holds(populations, i)) continue;
+        std::map<Node, std::optional<Node>> known;
+        const std::optional<Node> per_head = std::ranges::any_of(restored, is_left)
+                                                 ? without_factor(g, equations[i], x[i], known)
+                                                 : g.substitute({cancelled[i]}, restored).front();
+        if (!per_head) continue;
         factored |= std::uint64_t{1} << i;
-        terms[i] = g.substitute({cancelled[i]}, restored).front();
+        terms[i] = *per_head;
         equations[i] = g.multiply(x[i], terms[i]);
     }
     rates = symbols.compile(terms);
@@ -41,11 +74,16 @@ Reaction::Tapes::Tapes(const Model& model) : size(model.variables.size()) {
 }
 
 Reaction::Reaction(const Model& model)
-    : tapes_(model), rates_(tapes_.rates), slopes_(tapes_.slopes) {}
+    : model_(&model), tapes_(model), rates_(tapes_.rates), slopes_(tapes_.slopes) {}
 
 void Reaction::bind(std::span<const double> parameters) {
     rates_.bind(parameters);
     slopes_.bind(parameters);
+    forced_ = tapes_.reads_time;
+    if (!forced_) return;
+    std::vector<bool> zero;
+    for (const double value : parameters) zero.push_back(value == 0);
+    if (std::ranges::count(zero, true) > 0) forced_ = System(*model_, zero).forced();
 }
 
 void Reaction::move_to(const double* x, std::size_t stride, double t) {

@@ -12,11 +12,12 @@ namespace omegamap {
 /// Whether a set of variables holds variable i.
 constexpr bool holds(std::uint64_t variables, std::size_t i) { return (variables >> i & 1) != 0; }
 
-/// A population is *factored* if its equation is x times a rate per head that has a value at
-/// x = 0. That rate still holds where x underflows, and where x is absent it is the potential of
+/// A population is *factored* if its equation is x times a rate per head.
+/// That rate still holds where x underflows, and where x is absent it is the potential of
 /// the eigenvalue problem for invasion.
 class Reaction {
 public:
+    /// The model must outlive this.
     explicit Reaction(const Model& model);
     Reaction(const Reaction&) = delete;
     Reaction& operator=(const Reaction&) = delete;
@@ -26,7 +27,8 @@ public:
     std::size_t size() const { return tapes_.size; }
     bool is_population(std::size_t i) const { return holds(tapes_.populations, i); }
     bool is_factored(std::size_t i) const { return holds(tapes_.factored, i); }
-    bool forced() const { return tapes_.forced; }
+    /// At the parameters bound: forcing whose amplitude is exactly 0 is none.
+    bool forced() const { return forced_; }
 
     /// Per variable, the rate per head if it is factored and the equation otherwise. The varying
     /// inputs are the variables and t.
@@ -50,12 +52,14 @@ private:
 
         std::size_t size;
         std::uint64_t populations = 0, factored = 0;
-        bool forced = false;
+        bool reads_time = false;
         Tape rates, slopes;
     };
 
+    const Model* model_;
     Tapes tapes_;
     Evaluator<double> rates_, slopes_;
+    bool forced_ = false;
 };
 
 }  // namespace omegamap

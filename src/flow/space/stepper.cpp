@@ -161,7 +161,7 @@ void SpaceStepper::react(std::size_t s, const Packs& shapes) {
     Pack elapsed, time;
     for (std::size_t l = 0; l < lane_group; ++l) {
         elapsed[l] = ark_times[s] * h_[l];
-        time[l] = t_[l] + elapsed[l];
+        time[l] = reaction_->forced() ? t_[l] + elapsed[l] : 0;
     }
     for (std::size_t i = 0; i < levels_.size(); ++i) {
         kernels_.growth(levels_[i], growth_[i], elapsed, scales_[i]);
@@ -274,14 +274,15 @@ void SpaceStepper::normalise(std::size_t lane, std::size_t i) {
     for (std::size_t k = i * cells_; k < (i + 1) * cells_; ++k) shapes_[k][lane] /= size;
 }
 
-double SpaceStepper::fraction_at(std::size_t lane, std::size_t i, double level) const {
+double SpaceStepper::fraction_at(std::size_t lane, const Section& section) const {
+    const std::size_t i = section.variable;
     const double last_slope = mean(reacted_.back(), i)[lane] + mean(diffused_.back(), i)[lane];
     const bool population = reaction_->is_population(i);
     const double a = bulk_[i][lane], b = trial_bulk_[i][lane], h = h_[lane];
     const double da = h * slopes_[i][lane] / (population ? means_[i][lane] : units_[i]);
     const double db =
         h * (growth_[i][lane] + last_slope / (population ? trial_means_[i][lane] : units_[i]));
-    return Hermite{a, da, b, db}.fraction_at(level, landing_accuracy);
+    return Hermite{a, da, b, db}.fraction_at(section.level, landing_accuracy);
 }
 
 }  // namespace omegamap

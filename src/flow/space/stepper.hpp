@@ -7,6 +7,7 @@
 
 #include "flow/meter.hpp"
 #include "flow/space/terms.hpp"
+#include "flow/step.hpp"
 
 namespace omegamap {
 
@@ -52,8 +53,11 @@ public:
     double bulk(std::size_t lane, std::size_t i) const { return bulk_[i][lane]; }
     double trial_bulk(std::size_t lane, std::size_t i) const { return trial_bulk_[i][lane]; }
     double bulk_of(const Profiles& state, std::size_t i) const;
-    /// The share of the trial step at which a bulk meets a level that it crosses.
-    double fraction_at(std::size_t lane, std::size_t i, double level) const;
+    /// Whether the trial step takes a bulk across a section, and at what share of the step.
+    bool crosses(std::size_t lane, const Section& section) const {
+        return section.crossed(bulk(lane, section.variable), trial_bulk(lane, section.variable));
+    }
+    double fraction_at(std::size_t lane, const Section& section) const;
     /// The largest |value| of a variable after the trial step.
     double peak(std::size_t lane, std::size_t i) const;
 

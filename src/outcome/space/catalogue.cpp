@@ -5,6 +5,7 @@
 
 #include "outcome/space/cloud.hpp"
 #include "outcome/space/cycle.hpp"
+#include "outcome/space/neighbourhood.hpp"
 #include "outcome/space/steady.hpp"
 
 namespace omegamap {
@@ -24,16 +25,27 @@ constexpr double most_waste = 0.6;
 constexpr double resting_range = 10;
 /// A ride that lasts less than this share of the time so far has stalled.
 constexpr double stalled_share = 1e-6;
-/// Steps after which a rider that no steady state or cycle explains may be aperiodic.
-constexpr std::uint64_t long_ride = 5000;
-/// Beside a steady state or a cycle that attracts, chaos is often a transient, and gets this long.
-constexpr std::uint64_t transient_ride = 50'000;
-/// A rider is in a cloud if its mean and its extremes fit to this share of the cloud's range.
-constexpr double cloud_fit = 0.3;
+/// A rider is in a cloud if its mean and its extremes fit to this share of the cloud's range. Those
+/// of chaos are samples, whereas a few turns show those of a torus.
+constexpr double chaos_fit = 0.3, torus_fit = 0.1;
 
-void arrive(SpaceRider& rider, std::size_t limit) {
-    rider.status = SpaceRider::Status::arrived;
-    rider.mark = limit;
+bool is_at_rest(const SpaceScene& scene, const SpaceRider& rider) {
+    return std::ranges::all_of(rider.history, [&](const BulkHistory& history) {
+        return history.high - history.low <= resting_range * scene.tolerance;
+    });
+}
+
+/// Whether two chaotic sets may be one, whose rare extremes came in only one of the watches.
+bool may_be_same_chaos(const SpaceLimit& a, const SpaceLimit& b) {
+    if (a.attractor.motion != Motion::chaotic || b.attractor.motion != Motion::chaotic)
+        return false;
+    for (std::size_t i = 0; i < a.bulk.size(); ++i) {
+        const double range = std::max(a.high[i] - a.low[i], b.high[i] - b.low[i]);
+        if (holds(a.present, i) &&
+            std::abs(a.bulk[i] - b.bulk[i]) > chaos_fit * range + same_steady_gap)
+            return false;
+    }
+    return a.present == b.present;
 }
 
 }  // namespace
@@ -46,20 +58,15 @@ bool SpaceCatalogue::add(SpaceLimit limit, std::uint64_t steps) {
         check_.apply(limit, steps);
     }
     // Starts that come near are given up, and need not wait for a decay that may never come.
-    if (limit.standing() == Standing::marginal && !(limit.inner.value + limit.inner.error < 0)) {
+    if (limit.standing() == Standing::marginal && !limit.inner.is_negative()) {
         limit.radius = widest_radius;
         limit.inner.error = std::max(limit.inner.error, widest_radius * limit.pace);
     }
-    has_attractor_ = has_attractor_ || limit.standing() == Standing::attracts;
-    has_regular_attractor_ = has_regular_attractor_ || (limit.kind != SpaceLimit::Kind::cloud &&
-                                                        limit.standing() == Standing::attracts);
-    limits_.push_back(std::move(limit));
-    // A torus that repels weakly, as a symmetric one may, looks like one that attracts. With
-    // somewhere else for its starts to go, it is not trusted.
-    for (SpaceLimit& known : limits_) {
-        if (has_regular_attractor_ && known.attractor.motion == Motion::quasi_periodic)
-            known.inner = {0, 0};
+    if (limit.standing() == Standing::attracts) {
+        has_attractor_ = true;
+        fit_neighbourhood(scene_, limit);
     }
+    limits_.push_back(std::move(limit));
     return limits_.back().standing() != Standing::repels;
 }
 
@@ -75,7 +82,7 @@ bool SpaceCatalogue::seek_steady(const SpaceRider& rider) {
 }
 
 bool SpaceCatalogue::seek_cycle(SpaceRider& rider, std::uint64_t present) {
-    SpaceSection section;
+    Section section;
     double widest = 0;
     for (std::size_t i = 0; i < scene_.size(); ++i) {
         const BulkHistory& history = rider.history[i];
@@ -101,22 +108,26 @@ bool SpaceCatalogue::seek_cycle(SpaceRider& rider, std::uint64_t present) {
             break;
     }
     if (!neutral) {
+        if (next_cycle_ == 0) first_cycle_at_ = rider.steps;
         expected_swing_ = rider.swing();
         next_cycle_ = cycle_patience * rider.steps;
     }
     const bool is_new = k == limits_.size() && add(std::move(*found), steps);
-    if (neutral) arrive(rider, k);
+    if (neutral) rider.arrive(k);
     return is_new || neutral;
 }
 
 bool SpaceCatalogue::seek_cloud(SpaceRider& rider, std::uint64_t present) {
-    if (present == 0 || rider.steps < std::max(long_ride, next_cloud_)) return false;
+    if (present == 0 || rider.steps < std::max(long_ride, next_cloud_) || is_at_rest(scene_, rider))
+        return false;
     const auto holds_rider = [&](const SpaceLimit& known) { return is_in_cloud(rider, known); };
     if (std::ranges::any_of(limits_, holds_rider)) return false;
     next_cloud_ = 2 * rider.steps;
     auto found = cloud_from(scene_, rider.now, present);
     if (!found || found->standing() == Standing::repels || !is_in_cloud(rider, *found))
         return false;
+    const auto is_same = [&](const SpaceLimit& known) { return may_be_same_chaos(known, *found); };
+    if (std::ranges::any_of(limits_, is_same)) return false;
     next_cloud_ = 0;
     return add(std::move(*found), 0);
 }
@@ -150,6 +161,7 @@ bool SpaceCatalogue::examine(SpaceRider& rider) {
     const auto has_swing = [&](double swing) {
         return rider.swing() < steady_swing * swing && swing < steady_swing * rider.swing();
     };
+    if (rider.steps == first_cycle_at_) return false;
     if (rider.steps < next_cycle_ && has_swing(expected_swing_)) return false;
     // While its swing still changes fast, it is most likely on the way to what is known.
     if (has_attractor_ && scene_.period == 0 && rider.steps < long_ride &&
@@ -166,36 +178,66 @@ bool SpaceCatalogue::examine(SpaceRider& rider) {
 
 bool SpaceCatalogue::is_in_cloud(const SpaceRider& rider, const SpaceLimit& cloud) const {
     if (cloud.kind != SpaceLimit::Kind::cloud) return false;
+    const double fit = cloud.attractor.motion == Motion::chaotic ? chaos_fit : torus_fit;
     for (std::size_t i = 0; i < scene_.size(); ++i) {
         const BulkHistory& history = rider.history[i];
         if (!holds(cloud.present, i)) {
-            if (holds(lasting(rider), i)) return false;
+            if (holds(lasting(rider), i) ||
+                history.high > std::log(cloud.ceiling * scene_.units[i]))
+                return false;
             continue;
         }
         const double misfit = std::max(
             {std::abs(history.integral / rider.ride_time - cloud.bulk[i]),
              std::abs(history.low - cloud.low[i]), std::abs(history.high - cloud.high[i])});
         const double range = cloud.high[i] - cloud.low[i];
-        if (!(misfit < cloud_fit * range + resting_range * scene_.tolerance)) return false;
+        if (!(misfit < fit * range + resting_range * scene_.tolerance)) return false;
     }
     return true;
 }
 
-void SpaceCatalogue::judge_long_ride(SpaceRider& rider) const {
+/// The chaos was a transient. The starts that it holds will be undecided, and others ride on.
+void SpaceCatalogue::condemn(std::size_t k) {
+    limits_[k].inner = {std::numeric_limits<double>::infinity(), 0};
+}
+
+/// A cycle in a window of the chaos has much the same statistics, so each rider's own orbit is
+/// tested as it enters and again before it is decided.
+void SpaceCatalogue::judge_in_chaos(SpaceRider& rider, std::size_t k) {
+    const bool entered = rider.cloud == k;
+    const bool is_due =
+        proven_.contains(k) || (entered && rider.steps >= rider.cloud_since + probation_);
+    if (rider.is_regular || (entered && !is_due)) return;
+    rider.is_regular = !is_sensitive(scene_, rider.now, limits_[k].present);
+    if (rider.is_regular) {
+        if (entered) condemn(k);
+    } else if (is_due) {
+        proven_.insert(k);
+        rider.arrive(k);
+    } else if (!rider.cloud) {
+        rider.cloud = k;
+        rider.cloud_since = rider.steps;
+    }
+}
+
+void SpaceCatalogue::judge_ride(SpaceRider& rider) {
     if (rider.status != SpaceRider::Status::moving || rider.steps < long_ride) return;
     for (std::size_t k = 0; k < limits_.size(); ++k) {
-        if (!is_in_cloud(rider, limits_[k])) continue;
-        if (!has_regular_attractor_ || rider.steps >= transient_ride) arrive(rider, k);
+        if (limits_[k].standing() == Standing::repels || !is_in_cloud(rider, limits_[k])) continue;
+        if (limits_[k].attractor.motion == Motion::chaotic) return judge_in_chaos(rider, k);
+        return rider.arrive(k);
+    }
+    if (!is_at_rest(scene_, rider) || std::ranges::any_of(rider.visits, &SpaceVisit::inside))
         return;
-    }
-    for (const BulkHistory& history : rider.history) {
-        if (history.high - history.low > resting_range * scene_.tolerance) return;
-    }
-    if (std::ranges::any_of(rider.visits, &SpaceVisit::inside)) return;
-    rider.status = SpaceRider::Status::undecided;
     // A population that is pushed below 0 somewhere makes the steps vanish.
     const bool stalled = rider.ride_time < stalled_share * rider.clock;
-    rider.reason = stalled ? Reason::solver : Reason::degenerate;
+    rider.give_up(stalled ? Reason::solver : Reason::degenerate);
+}
+
+void SpaceCatalogue::note_end(const SpaceRider& rider) {
+    if (!rider.cloud) return;
+    if (rider.status != SpaceRider::Status::arrived || rider.mark != *rider.cloud)
+        condemn(*rider.cloud);
 }
 
 }  // namespace omegamap

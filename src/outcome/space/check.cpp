@@ -16,6 +16,15 @@ constexpr double richardson_safety = 1.5;
 constexpr double coarse_error = 0.05;
 /// Half of fewer cells than this along an axis would show nothing.
 constexpr std::size_t fewest_to_halve = 8;
+/// What differs by more than this share of a variable's size is another limit altogether.
+constexpr double unrelated_difference = 0.5;
+/// The most times finer that a check's grid is, on an interval and on a rectangle: it then costs
+/// about sixteen times as much.
+constexpr double finest_line_ratio = 16, finest_plane_ratio = 2;
+
+bool has_immobile_variable(const Habitat& habitat) {
+    return std::ranges::min(habitat.diffusion) == 0;
+}
 
 /// The largest difference between what two grids say of an attractor, relative to each variable's
 /// size. Extremes of a cloud are samples, and are left out.
@@ -62,6 +71,26 @@ std::optional<SpaceLimit> found_again(SpaceScene& scene, const SpaceLimit& guess
 
 }  // namespace
 
+// A layer or a front is about sqrt(diffusion / rate) wide, and so is the shortest pattern that
+// two variables can drive each other to form.
+double refinement_needed(SpaceScene& scene, const double* values, double t) {
+    const SpaceGrid& grid = scene.grid;
+    const Reaction& reaction = scene.reaction;
+    double worst = 0;
+    for (std::size_t cell = 0; cell < grid.cells(); ++cell) {
+        scene.reaction.move_to(values + cell, grid.cells(), t);
+        for (std::size_t i = 0; i < scene.size(); ++i) {
+            double coupling = grid.along_x(i).coupling;
+            if (grid.ny() > 1) coupling = std::min(coupling, grid.along_y(i).coupling);
+            for (std::size_t j = 0; j < scene.size() && coupling > 0; ++j) {
+                const double square = std::abs(reaction.slope(i, j) * reaction.slope(j, i));
+                worst = std::fmax(worst, square / (coupling * coupling));
+            }
+        }
+    }
+    return std::sqrt(std::sqrt(worst));
+}
+
 GridCheck::GridCheck(SpaceScene& scene, Habitat habitat, double refinement)
     : scene_(scene),
       habitat_(std::move(habitat)),
@@ -83,14 +112,20 @@ bool GridCheck::compare(SpaceLimit& limit, double ratio, std::uint64_t steps) {
     const auto found = found_again(other_, guess, steps);
     if (!found || found->present != limit.present) return false;
     if (found->attractor.outcome != limit.attractor.outcome) return false;
-    // Second order: the other grid's error is ours over ratio^2.
-    const double weight = richardson_safety / std::abs(1 - 1 / (ratio * ratio));
+    const double difference = relative_difference(scene_, limit, other_, *found);
+    if (difference > unrelated_difference) return false;
+    // The other grid's error is ours over ratio^order. What does not move feels the edge itself,
+    // half a cell from the nearest value, and then rates are only of first order.
+    const auto weight = [&](int order) {
+        return richardson_safety / std::abs(1 - std::pow(ratio, -order));
+    };
+    const double rate_weight = weight(has_immobile_variable(habitat_) ? 1 : 2);
     const auto widen = [&](Eigenvalue& own, const Eigenvalue& theirs) {
-        if (std::isfinite(own.value)) own.error += weight * std::abs(own.value - theirs.value);
+        if (std::isfinite(own.value)) own.error += rate_weight * std::abs(own.value - theirs.value);
     };
     widen(limit.inner, found->inner);
     for (std::size_t i = 0; i < scene_.size(); ++i) widen(limit.invasions[i], found->invasions[i]);
-    const double error = weight * relative_difference(scene_, limit, other_, *found);
+    const double error = weight(2) * difference;
     limit.attractor.error += error;
     // In a cloud, most of the difference is that between two samples.
     limit.coarse = error > coarse_error && limit.kind != SpaceLimit::Kind::cloud;
@@ -98,18 +133,26 @@ bool GridCheck::compare(SpaceLimit& limit, double ratio, std::uint64_t steps) {
 }
 
 void GridCheck::apply(SpaceLimit& limit, std::uint64_t steps) {
-    const SpaceLimit unchecked = limit;
-    const bool halves = std::ranges::min(habitat_.cells) >= fewest_to_halve;
-    if (!halves || !compare(limit, 0.5, steps) || limit.coarse ||
-        limit.standing() == Standing::marginal) {
-        limit = unchecked;
-        if (!compare(limit, 2, steps)) limit.inner = {0, std::abs(limit.pace)};
-    }
     const Trace& trace = limit.attractor.trace;
-    for (std::size_t k = 0; k < trace.times.size() && !limit.coarse; ++k) {
-        limit.coarse =
-            outruns_grid(scene_, &trace.states[k * limit.anchor.shapes.size()], trace.times[k]);
+    double needed = 0;
+    // An empty habitat has no layers.
+    for (std::size_t k = 0; k < trace.times.size() && limit.present != 0; ++k) {
+        const double* const values = &trace.states[k * limit.anchor.shapes.size()];
+        needed = std::max(needed, refinement_needed(scene_, values, trace.times[k]));
     }
+    if (needed <= 1 && std::ranges::min(habitat_.cells) >= fewest_to_halve) {
+        SpaceLimit halved = limit;
+        if (compare(halved, 0.5, steps) && !halved.coarse &&
+            halved.standing() != Standing::marginal) {
+            limit = std::move(halved);
+            return;
+        }
+    }
+    // Grids that are both too coarse can agree on a front that only the cells hold in place.
+    const double ratio = std::max(2.0, std::ceil(needed));
+    const double finest = habitat_.cells.size() == 1 ? finest_line_ratio : finest_plane_ratio;
+    if (ratio > finest || !compare(limit, ratio, steps)) limit.inner = {0, limit.pace};
+    limit.coarse = limit.coarse || needed > 1;
 }
 
 }  // namespace omegamap

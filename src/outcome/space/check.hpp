@@ -1,12 +1,16 @@
 // The discretisation error of a limit, from finding it again on another grid.
 #pragma once
 
-#include "outcome/space/scene.hpp"
+#include "outcome/space/limit.hpp"
 
 namespace omegamap {
 
 /// No grid is used whose Jacobian takes more memory than this to factor.
 inline constexpr double most_factor_bytes = 1 << 30;
+
+/// How many times finer the cells must be for no variable to change faster, at this state, than
+/// it diffuses over one.
+double refinement_needed(SpaceScene& scene, const double* values, double t);
 
 class GridCheck {
 public:
@@ -14,8 +18,9 @@ public:
     GridCheck(SpaceScene& scene, Habitat habitat, double refinement);
 
     /// Widens the errors of a limit's rates and of its attractor, and notes if the grid is too
-    /// coarse. Half as many cells are tried first, and twice as many if those leave a doubt. A
-    /// limit that neither grid has becomes marginal. `steps` bounds a period of a cycle.
+    /// coarse. Half as many cells are tried first. If those leave a doubt, twice as many are, or as
+    /// many as the reaction needs. A limit that is not found there becomes marginal. `steps` bounds
+    /// a period of a cycle.
     void apply(SpaceLimit& limit, std::uint64_t steps);
 
 private:

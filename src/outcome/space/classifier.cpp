@@ -77,11 +77,7 @@ public:
             while (due - stepper.time(0) > 4 * std::numeric_limits<double>::epsilon() * due) {
                 if (!convoy.advance(due - stepper.time(0))) return trace;
             }
-            const std::vector<double> values = stepper.state(0).values();
-            const std::vector<double> rates = scene_.velocities(values, due);
-            trace.times.push_back(due);
-            trace.states.insert(trace.states.end(), values.begin(), values.end());
-            trace.velocities.insert(trace.velocities.end(), rates.begin(), rates.end());
+            scene_.extend(trace, stepper.state(0).values(), due);
         }
         return trace;
     }
@@ -92,10 +88,10 @@ private:
         const std::optional<Habitat> habitat = formulas_.at(parameters);
         if (!habitat || !box_.bind(parameters)) return false;
         habitat_ = *habitat;
+        reaction_.bind(parameters);
         period_.bind(parameters);
         scene_.period = reaction_.forced() ? std::abs(period_.output(0)) : 0;
         if (reaction_.forced() && !std::isnormal(scene_.period)) return false;
-        reaction_.bind(parameters);
         scene_.units = box_.units();
         scene_.missing = 0;
         for (std::size_t i = 0; i < scene_.size(); ++i) {

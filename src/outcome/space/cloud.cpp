@@ -2,13 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
 
-#include "outcome/linear.hpp"
+#include "outcome/space/basis.hpp"
 #include "outcome/space/convoy.hpp"
 #include "outcome/space/cycle.hpp"
-#include "outcome/starts.hpp"
 
 namespace omegamap {
 namespace {
@@ -19,9 +17,15 @@ constexpr std::size_t cloud_parts = 5;
 constexpr std::uint64_t rescale_every = 24;
 /// How far the neighbours are put: linear even after growing a thousandfold.
 constexpr double neighbour_distance = 1e-7;
-/// In logarithms. Chaos gains the first in every part. Without it, shear gains less than the
-/// second in all parts together, and a direction that loses more than that is contracting.
-constexpr double chaotic_gain = 2, neutral_gain = 4;
+/// No distance below this can be measured.
+constexpr double lost_in_rounding = 1e-15;
+/// A torus has two neutral directions, or one under forcing, and the next must contract.
+constexpr Eigen::Index neighbour_count = 3;
+/// In logarithms. Chaos gains the first in every part, and a contracting direction loses as much.
+/// Shear gains less than the second in all parts together.
+constexpr double clear_gain = 2, neutral_gain = 4;
+/// No shear, and no fast phase of a cycle, takes a neighbour from the one distance to the other.
+constexpr double twin_distance = 1e-10, parted_distance = 1e-2;
 /// The two halves of the watch must agree to these shares of a bulk's range: its extremes under
 /// chaos, and its smoothly weighted mean and deviation, which converge fast, on a torus.
 constexpr double chaotic_agreement = 0.25, torus_agreement = 2e-4;
@@ -63,12 +67,10 @@ public:
           present_(present),
           bulks_(scene.size()) {
         scene.thin_out(now_.state, present);
-        for (std::size_t k = 0; k < directions_.size(); ++k) {
-            directions_[k].resize(std::popcount(present) * static_cast<long>(scene.grid.cells()));
-            for (Eigen::Index i = 0; i < directions_[k].size(); ++i) {
-                directions_[k][i] = uniforms(0, 0, k, i)[0] - 0.5;
-            }
-            directions_[k].normalize();
+        const auto size = static_cast<Eigen::Index>(scene.coordinates(present));
+        directions_.resize(size, std::min(size, neighbour_count));
+        for (Eigen::Index k = 0; k < directions_.cols(); ++k) {
+            extend_basis(directions_, k, random_vector(size, k));
         }
     }
 
@@ -87,14 +89,14 @@ public:
         describe(scene_, samples_, *motion, limit);
         const double duration = times_.back() - times_.front();
         limit.attractor.exponent = *motion == Motion::chaotic ? total_gain(0) / duration : 0;
-        limit.invasions.assign(scene_.size(), {-std::numeric_limits<double>::infinity(), 0});
+        limit.invasions.assign(scene_.size(), no_growth);
         for (std::size_t i = 0; i < scene_.size(); ++i) {
             const std::vector<double>& series = bulks_[i];
             const BulkSummary whole = summarise(times_, series, 0, series.size() - 1);
             limit.bulk[i] = whole.mean;
             limit.low.push_back(whole.low);
             limit.high.push_back(whole.high);
-            if (holds(present_ | scene_.missing, i)) continue;
+            if (!scene_.has_lost(present_, i)) continue;
             // Twice the most by which the logarithm leaves its trend.
             Eigenvalue& rate =
                 limit.invasions[i] = {(series.back() - series.front()) / duration, 0};
@@ -107,38 +109,36 @@ public:
     }
 
 private:
-    /// Benettin's method: follows two neighbours for a while, then puts them near again.
+    /// Benettin's method: follows the neighbours for a while, then puts them near again.
     bool stretch(std::size_t part) {
         std::vector<Profiles> states{now_.state};
-        for (const Vector& direction : directions_) {
+        for (const auto& direction : directions_.colwise()) {
             states.push_back(
                 scene_.moved(now_.state, direction.data(), neighbour_distance, present_));
         }
         convoy_.load(states, now_.t);
         const SpaceStepper& stepper = scene_.stepper;
         for (std::uint64_t step = 0; step < rescale_every; ++step) {
-            if (!convoy_.advance(std::numeric_limits<double>::infinity())) return false;
+            if (!convoy_.advance()) return false;
             if (part == 0) continue;
             times_.push_back(stepper.time(0));
             for (std::size_t i = 0; i < scene_.size(); ++i) bulks_[i].push_back(stepper.bulk(0, i));
         }
         now_ = {stepper.time(0), stepper.state(0)};
         if (part > 0) samples_.push_back(now_);
-        for (std::size_t k = 0; k < directions_.size(); ++k) {
-            const auto offset = scene_.offset(now_.state, stepper.state(k + 1), present_);
-            Vector& direction = directions_[k];
-            direction = Eigen::Map<const Vector>(offset.data(), direction.size());
-            if (k > 0) direction -= directions_[0].dot(direction) * directions_[0];
-            if (!std::isnormal(direction.norm())) return false;
-            gains_[part][k] += std::log(direction.norm() / neighbour_distance);
-            direction.normalize();
+        for (Eigen::Index k = 0; k < directions_.cols(); ++k) {
+            const auto values = scene_.offset(now_.state, stepper.state(k + 1), present_);
+            const Eigen::Map<const Vector> offset(values.data(), directions_.rows());
+            if (!offset.allFinite()) return false;
+            const double length = std::max(extend_basis(directions_, k, offset), lost_in_rounding);
+            gains_[part][k] += std::log(length / neighbour_distance);
         }
         return true;
     }
 
     /// A cycle that repels or attracts very weakly passes every other test of a torus.
     bool nearly_closes() {
-        SpaceSection section;
+        Section section;
         double widest = 0;
         for (std::size_t i = 0; i < scene_.size(); ++i) {
             const BulkSummary whole = summarise(times_, bulks_[i], 0, times_.size() - 1);
@@ -151,8 +151,7 @@ private:
         Profiles first;
         for (std::size_t k = 0; k <= most_space_crossings; ++k) {
             convoy_.load({at.state}, at.t);
-            const auto arrival =
-                convoy_.returns(section, 1, std::numeric_limits<double>::infinity());
+            const auto arrival = convoy_.returns(section, 1);
             if (!arrival) return true;
             at = {0, arrival->front().state};
             if (k == 0) first = at.state;
@@ -169,13 +168,17 @@ private:
     }
 
     std::optional<Motion> motion_seen() const {
-        bool chaotic = true, moves = false;
-        for (std::size_t part = 1; part < cloud_parts; ++part) {
-            chaotic = chaotic && gains_[part][0] > chaotic_gain;
-        }
         // Without forcing, the direction along the orbit is neutral on a cycle too.
-        bool torus = std::abs(total_gain(0)) < neutral_gain &&
-                     (scene_.period > 0 || std::abs(total_gain(1)) < neutral_gain);
+        const std::size_t neutral = scene_.period > 0 ? 1 : 2;
+        bool chaotic = true, torus = true, moves = false;
+        for (std::size_t k = 0; k < neutral; ++k) {
+            torus = torus && std::abs(total_gain(k)) < neutral_gain;
+        }
+        for (std::size_t part = 1; part < cloud_parts; ++part) {
+            chaotic = chaotic && gains_[part][0] > clear_gain;
+            // If it repels, however weakly, that direction leads and a neutral one comes here.
+            torus = torus && gains_[part][neutral] < -clear_gain;
+        }
         const std::size_t last = times_.size() - 1;
         for (std::size_t i = 0; i < scene_.size(); ++i) {
             if (!holds(present_, i)) continue;
@@ -198,8 +201,8 @@ private:
     Convoy convoy_;
     SpaceSample now_;
     std::uint64_t present_;
-    std::array<Vector, 2> directions_;
-    std::array<std::array<double, 2>, cloud_parts> gains_{};
+    Matrix directions_;
+    std::array<std::array<double, neighbour_count>, cloud_parts> gains_{};
     std::vector<double> times_;
     std::vector<std::vector<double>> bulks_;  ///< [variable][step]
     std::vector<SpaceSample> samples_;
@@ -210,6 +213,21 @@ private:
 std::optional<SpaceLimit> cloud_from(SpaceScene& scene, const SpaceSample& start,
                                      std::uint64_t present) {
     return CloudWatch(scene, start, present).run();
+}
+
+bool is_sensitive(SpaceScene& scene, const SpaceSample& start, std::uint64_t present) {
+    const Vector direction = random_vector(scene.coordinates(present), 0);
+    const double share = twin_distance / direction.lpNorm<Eigen::Infinity>();
+    std::uint64_t allowance = 2 * cloud_steps;  // the weakest chaos gains 8 in the watch
+    Convoy convoy(scene, scene.tolerance, allowance);
+    convoy.load({start.state, scene.moved(start.state, direction.data(), share, present)}, start.t);
+    for (std::uint64_t step = 1; convoy.advance(); ++step) {
+        if (step % rescale_every != 0) continue;
+        if (scene.gap(scene.stepper.state(0), scene.stepper.state(1), present) > parted_distance) {
+            return true;
+        }
+    }
+    return false;
 }
 
 }  // namespace omegamap

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "outcome/space/scene.hpp"
+#include "outcome/space/limit.hpp"
 
 namespace omegamap {
 
@@ -14,5 +14,8 @@ inline constexpr std::uint64_t cloud_steps = 12'000;
 /// seen to be on one.
 std::optional<SpaceLimit> cloud_from(SpaceScene& scene, const SpaceSample& start,
                                      std::uint64_t present);
+
+/// Whether a neighbour of an orbit soon parts from it, as under chaos and on no cycle or torus.
+bool is_sensitive(SpaceScene& scene, const SpaceSample& start, std::uint64_t present);
 
 }  // namespace omegamap

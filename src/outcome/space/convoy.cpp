@@ -36,13 +36,8 @@ bool Convoy::advance(double longest) {
     return true;
 }
 
-bool Convoy::crosses(std::size_t lane, const SpaceSection& section, double sense) const {
-    return sense * (scene_.stepper.bulk(lane, section.variable) - section.level) < 0 &&
-           sense * (scene_.stepper.trial_bulk(lane, section.variable) - section.level) >= 0;
-}
-
 std::optional<std::vector<SpaceSample>> Convoy::returns(
-    const SpaceSection& section, std::size_t count, double longest,
+    const Section& section, std::size_t count, double longest,
     const std::function<void(const SpaceSample&)>& seen) {
     SpaceStepper& stepper = scene_.stepper;
     const bool forced = scene_.period > 0;
@@ -51,15 +46,16 @@ std::optional<std::vector<SpaceSample>> Convoy::returns(
     std::vector<SpaceSample> arrivals(lanes_);
     // A return follows a fall through the level, so a state that starts just below it has none yet.
     std::array<std::size_t, lane_group> falls{};
+    const Section falling{section.variable, section.level, -section.sense};
     for (std::size_t arrived = 0;;) {
         const double left = end - stepper.time(0);
         next_ = std::min(next_, longest);
         if (!find_step(left)) return {};
         Pack landing{};
         for (std::size_t l = 0; l < lanes_; ++l) {
-            if (!forced && crosses(l, section, -1)) ++falls[l];
-            if (forced ? h_ != left : falls[l] != count || !crosses(l, section, 1)) continue;
-            landing[l] = forced ? h_ : h_ * stepper.fraction_at(l, section.variable, section.level);
+            if (!forced && stepper.crosses(l, falling)) ++falls[l];
+            if (forced ? h_ != left : falls[l] != count || !stepper.crosses(l, section)) continue;
+            landing[l] = forced ? h_ : h_ * stepper.fraction_at(l, section);
         }
         if (landing != Pack{}) {
             if (!forced) stepper.attempt(landing, tolerance_);

@@ -3,6 +3,7 @@
 #include <functional>
 #include <optional>
 
+#include "flow/step.hpp"
 #include "outcome/space/scene.hpp"
 
 namespace omegamap {
@@ -11,6 +12,8 @@ namespace omegamap {
 inline constexpr double first_space_step = 1e-3;
 /// A step this short means a singularity. A blow-up passes the escape size well before.
 inline constexpr double shortest_space_step = 1e-250;
+
+inline constexpr double no_step_limit = std::numeric_limits<double>::infinity();
 
 /// A state and up to seven neighbours, stepped with the same step sizes so that their differences
 /// are derivatives of the flow. It takes over the scene's stepper.
@@ -21,17 +24,16 @@ public:
 
     void load(const std::vector<Profiles>& states, double t);
     /// False if the allowance is spent or no step meets the tolerance.
-    bool advance(double longest);
+    bool advance(double longest = no_step_limit);
 
     /// Where and after what time each state meets the section for the `count`th time. `seen` is
     /// told of the first state after every step before that.
     std::optional<std::vector<SpaceSample>> returns(
-        const SpaceSection& section, std::size_t count, double longest,
+        const Section& section, std::size_t count, double longest = no_step_limit,
         const std::function<void(const SpaceSample&)>& seen = {});
 
 private:
     bool find_step(double longest);
-    bool crosses(std::size_t lane, const SpaceSection& section, double sense) const;
 
     SpaceScene& scene_;
     Pack tolerance_;

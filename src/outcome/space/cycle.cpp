@@ -1,18 +1,17 @@
 #include "outcome/space/cycle.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <utility>
 
-#include "outcome/linear.hpp"
+#include "outcome/space/basis.hpp"
 #include "outcome/space/convoy.hpp"
-#include "outcome/starts.hpp"
+#include "outcome/space/neighbourhood.hpp"
 
 namespace omegamap {
 namespace {
 
-constexpr double no_step_limit = std::numeric_limits<double>::infinity();
+constexpr double no_miss_yet = std::numeric_limits<double>::infinity();
 /// An orbit that returns this near is worth Newton's method, which then moves it no farther a time.
 constexpr double nearly_closed = 0.3;
 /// Each sweep shrinks the error by the eighth largest multiplier at worst.
@@ -31,6 +30,9 @@ constexpr double least_samples = 128;
 constexpr double least_swing = 100;
 /// Cycles whose periods differ by more than this share are different.
 constexpr double period_agreement = 1e-2;
+/// A cycle's radius is at most these shares of 1 - its multiplier and of its swing: terms of second
+/// order grow with the distance over the swing, and must not undo the decay.
+constexpr double radius_per_decay = 0.2, radius_per_swing = 0.05;
 /// How far to either side the neighbours of a neutral orbit are tried.
 constexpr double family_reach = 0.05;
 
@@ -40,25 +42,26 @@ class NewtonPicard {
 public:
     NewtonPicard(SpaceScene& scene, SpaceLimit guess, std::uint64_t steps)
         : scene_(scene), limit_(std::move(guess)), steps_(steps) {
-        const auto n =
-            static_cast<Eigen::Index>(std::popcount(limit_.present) * scene.grid.cells());
+        const auto n = static_cast<Eigen::Index>(scene.coordinates(limit_.present));
         basis_ = Matrix::Zero(n, std::min<Eigen::Index>(n, lane_group - 1));
-        orthonormalise();
+        take_basis(basis_);
         limit_.kind = SpaceLimit::Kind::cycle;
-        limit_.invasions.assign(scene.size(), {-std::numeric_limits<double>::infinity(), 0});
+        limit_.invasions.assign(scene.size(), no_growth);
     }
 
     std::optional<SpaceLimit> run() {
         const double tolerance = scene_.fine_tolerance();
-        double best = no_step_limit;
+        double best = no_miss_yet, multiplier = no_miss_yet;
         for (int count = 0, idle = 0; count < most_sweeps && idle < 4; ++count) {
-            const double earlier = miss_, multiplier = multiplier_;
+            const double earlier = miss_, last_but_one = std::exchange(multiplier, multiplier_);
             if (!sweep()) return {};
             const bool closed = miss_ < closure * tolerance ||
                                 (miss_ < loosest_closure * tolerance && miss_ > earlier / 2);
             drift_ = std::abs(multiplier_ - multiplier);
+            // A negative multiplier turns the probes round, and their error with them.
             const bool is_steady =
-                drift_ < multiplier_agreement * std::abs(1 - multiplier_) + multiplier_noise / 10;
+                std::min(drift_, std::abs(multiplier_ - last_but_one)) <
+                multiplier_agreement * std::abs(1 - multiplier_) + multiplier_noise / 10;
             if (count >= 2 && closed && is_steady && invasions_settled_) return finish();
             idle = closed || miss_ < 0.9 * best ? 0 : idle + 1;
             best = std::min(best, miss_);
@@ -72,21 +75,8 @@ private:
         return Eigen::Map<const Vector>(values.data(), basis_.rows());
     }
 
-    /// Columns that have vanished are replaced by random ones, which have parts in every mode.
-    void orthonormalise() {
-        for (Eigen::Index k = 0; k < basis_.cols(); ++k) {
-            for (int pass = 0; pass < 3; ++pass) {
-                if (!std::isnormal(basis_.col(k).norm())) {
-                    for (Eigen::Index i = 0; i < basis_.rows(); ++i) {
-                        basis_(i, k) = uniforms(0, 0, k, i)[0] - 0.5;
-                    }
-                }
-                basis_.col(k).normalize();
-                for (Eigen::Index j = 0; j < k; ++j) {
-                    basis_.col(k) -= basis_.col(j).dot(basis_.col(k)) * basis_.col(j);
-                }
-            }
-        }
+    void take_basis(const Matrix& columns) {
+        for (Eigen::Index k = 0; k < basis_.cols(); ++k) extend_basis(basis_, k, columns.col(k));
     }
 
     std::optional<std::vector<SpaceSample>> fly(
@@ -138,8 +128,7 @@ private:
             const double share = std::min(1.0, nearly_closed / step.lpNorm<Eigen::Infinity>());
             limit_.anchor = scene_.moved(limit_.anchor, step.data(), share, limit_.present);
         }
-        basis_ = images;
-        orthonormalise();
+        take_basis(images);
         return true;
     }
 
@@ -148,7 +137,7 @@ private:
     void note_invasions(const Profiles& arrival) {
         invasions_settled_ = true;
         for (std::size_t i = 0; i < scene_.size(); ++i) {
-            if (holds(limit_.present | scene_.missing, i)) continue;
+            if (!scene_.has_lost(limit_.present, i)) continue;
             const double gain =
                 scene_.stepper.bulk_of(arrival, i) - scene_.stepper.bulk_of(limit_.anchor, i);
             Eigenvalue& rate = limit_.invasions[i];
@@ -164,7 +153,7 @@ private:
         const double length = family_reach / leading_.lpNorm<Eigen::Infinity>();
         for (const double side : {-length, length}) {
             Profiles state = scene_.moved(limit_.anchor, leading_.data(), side, limit_.present);
-            double miss = no_step_limit;
+            double miss = no_miss_yet;
             for (int count = 0; miss > closure * scene_.fine_tolerance(); ++count) {
                 const auto arrival = fly({state});
                 if (!arrival || count == most_sweeps) return false;
@@ -199,9 +188,10 @@ private:
                            : Motion::periodic,
                  limit_);
         limit_.inner = {(multiplier_ - 1) / period_, (drift_ + multiplier_noise) / period_};
-        if (neutral) limit_.inner = {-std::numeric_limits<double>::infinity(), 0};
-        limit_.radius = scene_.strictness *
-                        std::min({widest_radius, decay / 5, scene_.period > 0 ? 1 : swing / 20});
+        if (neutral) limit_.inner = no_growth;
+        limit_.radius = std::min(widest_radius, radius_per_decay * decay);
+        if (scene_.period == 0) limit_.radius = std::min(limit_.radius, radius_per_swing * swing);
+        limit_.radius *= scene_.strictness;
         report(still || neutral, neutral ? 1 : decay);
         return limit_;
     }
@@ -222,16 +212,16 @@ private:
     std::uint64_t steps_;  ///< allowed for one period
     Matrix basis_;
     Vector leading_;
-    double period_ = 0, miss_ = no_step_limit, multiplier_ = 0, drift_ = 0;
+    double period_ = 0, miss_ = no_miss_yet, multiplier_ = 0, drift_ = 0;
     bool invasions_settled_ = false;
 };
 
 std::optional<Profiles> next_return(SpaceScene& scene, const SpaceSample& from,
-                                    const SpaceSection& section, double tolerance,
+                                    const Section& section, double tolerance,
                                     std::uint64_t& allowance) {
     Convoy convoy(scene, tolerance, allowance);
     convoy.load({from.state}, from.t);
-    auto arrival = convoy.returns(section, 1, no_step_limit);
+    auto arrival = convoy.returns(section, 1);
     if (!arrival) return {};
     return std::move(arrival->front().state);
 }
@@ -257,7 +247,7 @@ std::optional<SpaceLimit> refine_cycle(SpaceScene& scene, SpaceLimit guess, std:
 }
 
 std::optional<SpaceLimit> cycle_near(SpaceScene& scene, const SpaceSample& start,
-                                     std::uint64_t present, const SpaceSection& section,
+                                     std::uint64_t present, const Section& section,
                                      std::uint64_t steps) {
     SpaceSample from = start;
     scene.thin_out(from.state, present);

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "outcome/space/scene.hpp"
+#include "outcome/space/limit.hpp"
 
 namespace omegamap {
 
@@ -14,7 +14,7 @@ inline constexpr std::size_t most_space_crossings = 8;
 /// finds the cycle there. It need not attract. A closed orbit among closed orbits has the motion
 /// `neutral`.
 std::optional<SpaceLimit> cycle_near(SpaceScene& scene, const SpaceSample& start,
-                                     std::uint64_t present, const SpaceSection& section,
+                                     std::uint64_t present, const Section& section,
                                      std::uint64_t steps);
 
 /// The cycle whose anchor, section, crossings and variables present are nearly those of `guess`.

@@ -6,8 +6,7 @@
 #include <numeric>
 #include <utility>
 
-#include "outcome/linear.hpp"
-#include "outcome/starts.hpp"
+#include "outcome/space/basis.hpp"
 
 namespace omegamap {
 namespace {
@@ -49,10 +48,9 @@ public:
         basis_.conservativeResize(n, size);
         images_.conservativeResize(n, size);
         for (; k < size; ++k) {
-            // A random vector has a part in every mode, the asymmetric ones too.
-            Vector next = k == 0 ? Vector(resolved(fast_, noise(k)))
-                                 : resolved(k % 3 == 2 ? slow_ : fast_, basis_.col(k - 1));
-            if (!extend(k, next)) extend(k, noise(k));
+            extend_basis(basis_, k,
+                         k == 0 ? resolved(fast_, random_vector(a_.size(), 0))
+                                : resolved(k % 3 == 2 ? slow_ : fast_, basis_.col(k - 1)));
             const std::vector<double> image = a_.apply({basis_.col(k).data(), a_.size()});
             images_.col(k) = Eigen::Map<const Vector>(image.data(), n);
         }
@@ -60,26 +58,9 @@ public:
     }
 
 private:
-    Vector noise(Eigen::Index k) const {
-        Vector v(a_.size());
-        for (Eigen::Index i = 0; i < v.size(); ++i) v[i] = uniforms(0, 0, k, i)[0] - 0.5;
-        return v;
-    }
-
     Vector resolved(const Resolvent& resolvent, const Vector& v) const {
         const std::vector<double> solution = resolvent({v.data(), a_.size()});
         return Eigen::Map<const Vector>(solution.data(), v.size());
-    }
-
-    /// False if the vector has next to nothing outside the first k columns.
-    bool extend(Eigen::Index k, Vector v) {
-        const double length = v.norm();
-        for (int pass = 0; pass < 2; ++pass) {
-            const Vector parts = basis_.leftCols(k).transpose() * v;
-            v -= basis_.leftCols(k) * parts;
-        }
-        basis_.col(k) = v / v.norm();
-        return v.norm() > 1e3 * std::numeric_limits<double>::epsilon() * length;
     }
 
     const SpaceOperator& a_;

@@ -48,6 +48,9 @@ private:
 struct Eigenvalue {
     double value = 0;
     double error = 0;
+
+    bool is_negative() const { return value + error < 0; }
+    bool is_positive() const { return value > error; }
 };
 
 /// The largest eigenvalue of a variable's diffusion plus a potential. It lies within the error.

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "flow/watch.hpp"
-#include "outcome/space/steady.hpp"
+#include "outcome/space/neighbourhood.hpp"
 
 namespace omegamap {
 namespace {
@@ -21,6 +22,21 @@ constexpr double least_plain_density = 1e-250;
 /// A start stays near a marginal steady state for this many of its fastest times before it is
 /// given up, so that one that only passes is not.
 constexpr double marginal_stay = 20;
+/// Within this share of a cycle's radius, the gap may be the error of the steps.
+constexpr double settled_share = 0.1;
+/// For this share of the reaction's fastest time, a start's steps may err this many times more.
+/// They are then too short for the reaction to err, and diffusion soon damps its own errors. Held
+/// to the full tolerance, smoothing a jump would take more steps the finer the cells.
+constexpr double smoothing_share = 0.2, smoothing_slack = 100;
+
+/// The time for which a start is only being smoothed.
+double smoothing_time(SpaceScene& scene, const Profiles& start) {
+    std::vector<std::size_t> all(scene.size());
+    std::iota(all.begin(), all.end(), 0);
+    const double time =
+        smoothing_share / scene.linearised(start.values(), all, scene.units).local_norm();
+    return std::isfinite(time) ? time : 0;
+}
 
 class SpaceRide {
 public:
@@ -55,11 +71,13 @@ private:
     struct Lane {
         SpaceRider* rider = nullptr;
         std::uint64_t end = 0;
-        double landing = 0;  ///< if positive, the step that ends on a cycle's section
+        double landing = 0;     ///< if positive, the step that ends on a cycle's section
+        std::size_t cycle = 0;  ///< that cycle
     };
 
     void mount(std::size_t l, SpaceRider& rider) {
-        lanes_[l] = {&rider, rider.steps + steps_, 0};
+        lanes_[l] = {&rider, rider.steps + steps_};
+        if (rider.clock == 0) rider.smoothed_at = smoothing_time(scene_, rider.now.state);
         stepper_.load(l, rider.now.state, rider.now.t);
         rider.visits.resize(limits_.size());
         rider.earlier_swing = rider.swing();
@@ -75,8 +93,7 @@ private:
     void consider_dismounting(std::size_t l) {
         SpaceRider& rider = *lanes_[l].rider;
         if (rider.status == SpaceRider::Status::moving && rider.h < shortest_space_step) {
-            rider.status = SpaceRider::Status::undecided;
-            rider.reason = rider.clock > 0 ? Reason::solver : Reason::undefined;
+            rider.give_up(rider.clock > 0 ? Reason::solver : Reason::undefined);
         }
         if (rider.status == SpaceRider::Status::moving && rider.steps < lanes_[l].end) return;
         rider.now = {stepper_.time(l), stepper_.state(l)};
@@ -85,7 +102,9 @@ private:
 
     double step_of(std::size_t l) const {
         if (lanes_[l].landing > 0) return lanes_[l].landing;
-        const double h = std::min(lanes_[l].rider->h, scene_.longest_step());
+        const SpaceRider& rider = *lanes_[l].rider;
+        double h = std::min(rider.h, scene_.longest_step());
+        if (rider.clock < rider.smoothed_at) h = std::min(h, rider.smoothed_at / 2);
         return scene_.period > 0 ? step_toward(scene_.period - stepper_.time(l), h) : h;
     }
 
@@ -106,7 +125,9 @@ private:
     }
 
     double tolerance_of(std::size_t l) const {
-        double tolerance = scene_.tolerance;
+        const SpaceRider& rider = *lanes_[l].rider;
+        if (rider.clock < rider.smoothed_at) return smoothing_slack * scene_.tolerance;
+        double tolerance = rider.needs_fine_steps ? scene_.fine_tolerance() : scene_.tolerance;
         for (std::size_t k = 0; k < limits_.size(); ++k) {
             const SpaceLimit& limit = limits_[k];
             if (limit.kind == SpaceLimit::Kind::steady) {
@@ -139,18 +160,19 @@ private:
         lane.rider->h = h * next_step_factor(ratio);
         if (ratio > 1) return false;
         for (std::size_t k = 0; k < limits_.size() && scene_.period == 0; ++k) {
-            const auto [i, level] = limits_[k].section;
+            const Section& section = limits_[k].section;
             if (!is_isolated_cycle(k) || lane.rider->steps < lane.rider->visits[k].next_test)
                 continue;
-            if (stepper_.bulk(l, i) >= level || stepper_.trial_bulk(l, i) < level) continue;
-            const double share = stepper_.fraction_at(l, i, level);
+            if (!stepper_.crosses(l, section)) continue;
+            const double share = stepper_.fraction_at(l, section);
             // Interpolating linearly errs by no more than the whole step's motion.
             const double motion = std::abs(distance(l, limits_[k], 1) - distance(l, limits_[k])) +
-                                  stepper_.trial_bulk(l, i) - stepper_.bulk(l, i);
+                                  stepper_.trial_bulk(l, section.variable) -
+                                  stepper_.bulk(l, section.variable);
             if (!(distance(l, limits_[k], share) < widest_radius + motion)) continue;
             if (lane.landing == 0 || h * share < lane.landing) {
                 lane.landing = h * share;
-                landing_at_[l] = k;
+                lane.cycle = k;
             }
         }
         return lane.landing == 0;
@@ -168,8 +190,7 @@ private:
                 rider.mark = i;
             } else if (scene_.reaction.is_population(i) && !scene_.reaction.is_factored(i) &&
                        peak > 0 && peak < least_plain_density) {
-                rider.status = SpaceRider::Status::undecided;
-                rider.reason = Reason::solver;
+                rider.give_up(Reason::solver);
             }
         }
         // Steps divide what is left of the period, so the last one ends it but for rounding.
@@ -179,14 +200,24 @@ private:
         for (std::size_t k = 0; k < limits_.size(); ++k) {
             if (rider.status != SpaceRider::Status::moving) return;
             if (standings_[k] == Standing::repels) continue;
-            const bool on_section = ends_period || (landed && landing_at_[l] == k);
+            if (!is_under_ceiling(l, limits_[k])) {
+                rider.visits[k].inside = false;
+                continue;
+            }
+            const bool on_section = ends_period || (landed && lanes_[l].cycle == k);
             const bool arrived = limits_[k].kind == SpaceLimit::Kind::steady
                                      ? stays_at_rest(l, k)
                                      : is_isolated_cycle(k) && on_section && returns_to_cycle(l, k);
-            if (!arrived) continue;
-            rider.status = SpaceRider::Status::arrived;
-            rider.mark = k;
+            if (arrived) rider.arrive(k);
         }
+    }
+
+    bool is_under_ceiling(std::size_t l, const SpaceLimit& limit) const {
+        for (std::size_t i = 0; i < scene_.size(); ++i) {
+            if (holds(limit.present, i)) continue;
+            if (stepper_.peak(l, i) > limit.ceiling * scene_.units[i]) return false;
+        }
+        return true;
     }
 
     static void record(BulkHistory& history, double bulk, double h) {
@@ -207,8 +238,8 @@ private:
         SpaceRider& rider = *lanes_[l].rider;
         SpaceVisit& visit = rider.visits[k];
         if (distance(l, limit) > limit.radius) return visit.inside = false;
-        const bool decays = limit.inner.value + limit.inner.error < 0;
-        const double stay = decays ? -1 / limit.inner.value : marginal_stay / limit.pace;
+        const double stay =
+            limit.inner.is_negative() ? -1 / limit.inner.value : marginal_stay / limit.pace;
         if (visit.inside ? rider.clock < visit.since + stay : rider.steps < visit.next_test) {
             return false;
         }
@@ -219,7 +250,7 @@ private:
         return was_inside && visit.inside;
     }
 
-    /// At the anchor twice in a row, while the absent fell at half their rate at least.
+    /// At the anchor twice in a row, while the gap and the absent fell at half their rates.
     bool returns_to_cycle(std::size_t l, std::size_t k) {
         const SpaceLimit& limit = limits_[k];
         SpaceRider& rider = *lanes_[l].rider;
@@ -227,18 +258,25 @@ private:
         // The landing may end just short of the level, which the next step then crosses.
         visit.next_test = rider.steps + 4;
         if (distance(l, limit) > limit.radius) return false;
-        if (scene_.gap(limit.anchor, stepper_.state(l), limit.present) > limit.radius) return false;
+        const double gap = scene_.gap(limit.anchor, stepper_.state(l), limit.present);
+        if (gap > limit.radius) return false;
         const double period = scene_.period > 0
                                   ? scene_.period * static_cast<double>(limit.crossings)
                                   : limit.attractor.period;
         const double elapsed = rider.clock - visit.since;
         bool again = visit.inside && elapsed < 1.5 * period;
+        // An orbit on another cycle close by comes no nearer, however fine its steps.
+        if (again && standings_[k] == Standing::attracts && gap > settled_share * limit.radius &&
+            gap > (1 + limit.inner.value * period / 2) * visit.gap) {
+            rider.needs_fine_steps = true;
+            again = false;
+        }
+        visit.gap = gap;
         visit.bulks.resize(scene_.size());
         for (std::size_t i = 0; i < scene_.size(); ++i) {
             const double gain =
                 stepper_.bulk(l, i) - std::exchange(visit.bulks[i], stepper_.bulk(l, i));
-            if (holds(limit.present | scene_.missing, i) || standings_[k] != Standing::attracts)
-                continue;
+            if (!scene_.has_lost(limit.present, i) || standings_[k] != Standing::attracts) continue;
             again = again && std::abs(gain / (limit.invasions[i].value * elapsed) - 1) < 0.5;
         }
         visit.inside = true;
@@ -252,7 +290,6 @@ private:
     std::vector<Standing> standings_;
     std::uint64_t steps_;
     std::array<Lane, lane_group> lanes_{};
-    std::array<std::size_t, lane_group> landing_at_{};
 };
 
 }  // namespace

@@ -1,10 +1,12 @@
 // Follows starts in space until they are in the neighbourhood of a known limit.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "outcome/space/convoy.hpp"
+#include "outcome/space/limit.hpp"
 
 namespace omegamap {
 
@@ -24,26 +26,40 @@ struct SpaceVisit {
     bool inside = false;
     double since = 0;
     std::uint64_t next_test = 0;  ///< in steps
-    std::vector<double> bulks;    ///< when it last met a cycle's anchor
+    // When it last met a cycle's anchor.
+    double gap = 0;
+    std::vector<double> bulks;
 };
 
 struct SpaceRider {
     enum class Status : std::uint8_t { moving, arrived, escaped, undecided };
 
-    std::size_t number = 0;
     SpaceSample now;  ///< under forcing, the time is the phase
     double h = first_space_step;
     double clock = 0, ride_time = 0;
+    double smoothed_at = 0;         ///< until then its steps have a looser tolerance
+    bool needs_fine_steps = false;  ///< it came no nearer to a cycle that it is at
     std::uint64_t steps = 0;
     std::vector<BulkHistory> history;
-    double earlier_swing = 0;        ///< the largest swing before the latest ride
-    std::vector<SpaceVisit> visits;  ///< by limit
+    double earlier_swing = 0;          ///< the largest swing before the latest ride
+    std::vector<SpaceVisit> visits;    ///< by limit
+    std::optional<std::size_t> cloud;  ///< the chaotic limit that it was seen in
+    std::uint64_t cloud_since = 0;     ///< its steps at that time
+    bool is_regular = false;           ///< its neighbours were seen to stay near
 
     Status status = Status::moving;
     std::size_t mark = 0;  ///< the limit it arrived at, or the variable that escaped
     Reason reason = Reason::budget;
 
     double swing() const;
+    void arrive(std::size_t limit) {
+        status = Status::arrived;
+        mark = limit;
+    }
+    void give_up(Reason why) {
+        status = Status::undecided;
+        reason = why;
+    }
 };
 
 /// Takes each rider up to `steps` steps farther, eight at a time.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "outcome/space/neighbourhood.hpp"
+
 namespace omegamap {
 namespace {
 
@@ -17,8 +19,6 @@ constexpr double chord_step = 1e-2;
 constexpr double vanishing_share = 1e-2;
 /// No cell of a population that stays loses more than all but this share in a step.
 constexpr double kept_share = 0.05;
-/// A population is scarce below this share of its largest start.
-constexpr double scarce_share = 1e-2;
 /// The radius is this share of the distance at which second-order terms could undo the decay.
 constexpr double radius_share = 0.1;
 
@@ -120,10 +120,10 @@ std::vector<double> per_head_profile(SpaceScene& scene, const std::vector<double
 /// The rates of the absent. Those that are not factored may feed one another, and share theirs.
 void assess_invasions(SpaceScene& scene, SpaceLimit& limit) {
     const std::vector<double>& values = limit.anchor.shapes;
-    limit.invasions.assign(scene.size(), {-std::numeric_limits<double>::infinity(), 0});
+    limit.invasions.assign(scene.size(), no_growth);
     std::vector<std::size_t> coupled;
     for (std::size_t i = 0; i < scene.size(); ++i) {
-        if (holds(limit.present | scene.missing, i)) continue;
+        if (!scene.has_lost(limit.present, i)) continue;
         if (scene.reaction.is_factored(i)) {
             limit.invasions[i] =
                 principal_eigenvalue(scene.grid, i, per_head_profile(scene, values, i));
@@ -136,62 +136,6 @@ void assess_invasions(SpaceScene& scene, SpaceLimit& limit) {
     for (const std::size_t i : coupled) limit.invasions[i] = edge.abscissa;
 }
 
-/// Whether the absent move those present by less than the radius.
-bool absent_are_negligible(SpaceScene& scene, const SpaceLimit& limit, Profiles state) {
-    const std::vector<double> with = scene.velocities(state.values(), 0);
-    scene.thin_out(state, limit.present);
-    const std::vector<double> without = scene.velocities(state.values(), 0);
-    const double decay = std::max(-limit.inner.value, limit.inner.error);
-    for (std::size_t k = 0; k < with.size(); ++k) {
-        const std::size_t i = k / state.cells();
-        if (!holds(limit.present, i)) continue;
-        const double size =
-            scene.reaction.is_population(i) ? limit.attractor.max[i] : scene.units[i];
-        if (!(std::abs(with[k] - without[k]) <= decay * limit.radius * size)) return false;
-    }
-    return true;
-}
-
-/// Whether a factored population keeps half its rate of decline in every cell, so that by
-/// comparison it dies: as things are, and alone at every size down to where its rate is as at 0.
-/// The second test sees an Allee threshold that the first might have jumped.
-bool keeps_declining(SpaceScene& scene, const SpaceLimit& limit, std::vector<double> values,
-                     std::size_t i) {
-    const std::size_t cells = scene.grid.cells();
-    const std::vector<double> at_zero = per_head_profile(scene, limit.anchor.shapes, i);
-    const double slack = -limit.invasions[i].value / 2;
-    for (bool first = true;; first = false) {
-        const std::vector<double> rates = per_head_profile(scene, values, i);
-        bool is_linear = !first;
-        for (std::size_t cell = 0; cell < cells; ++cell) {
-            if (!(rates[cell] - at_zero[cell] <= slack)) return false;
-            is_linear = is_linear && at_zero[cell] - rates[cell] <= slack;
-        }
-        if (is_linear) return true;
-        for (std::size_t k = 0; k < values.size(); ++k) {
-            values[k] = k / cells != i ? limit.anchor.shapes[k] : first ? values[k] : values[k] / 2;
-        }
-    }
-}
-
-/// The same for one that is not factored: what the linearisation leaves out is small.
-bool declines_linearly(SpaceScene& scene, const SpaceLimit& limit,
-                       const std::vector<double>& values, std::size_t i) {
-    const std::size_t cells = scene.grid.cells();
-    for (std::size_t cell = 0; cell < cells; ++cell) {
-        scene.reaction.move_to(&values[cell], cells);
-        double rest = scene.reaction.rate(i);
-        scene.reaction.move_to(&limit.anchor.shapes[cell], cells);
-        for (std::size_t j = 0; j < scene.size(); ++j) {
-            if (!holds(limit.present, j))
-                rest -= scene.reaction.slope(i, j) * values[j * cells + cell];
-        }
-        if (!(std::abs(rest) <= -limit.invasions[i].value / 2 * values[i * cells + cell]))
-            return false;
-    }
-    return true;
-}
-
 }  // namespace
 
 std::optional<SpaceLimit> steady_near(SpaceScene& scene, const Profiles& state) {
@@ -202,10 +146,10 @@ void assess_steady(SpaceScene& scene, SpaceLimit& limit) {
     describe(scene, {{0, limit.anchor}}, Motion::steady, limit);
     assess_invasions(scene, limit);
     std::vector<std::size_t> members;
-    std::vector<double> scales = scene.units;
+    std::vector<double> scales;
     for (std::size_t i = 0; i < scene.size(); ++i) {
         if (holds(limit.present, i)) members.push_back(i);
-        if (scene.reaction.is_population(i)) scales[i] = limit.attractor.max[i];
+        scales.push_back(limit.size_of(scene, i));
     }
     limit.radius = widest_radius;
     if (!members.empty()) {
@@ -214,8 +158,8 @@ void assess_steady(SpaceScene& scene, SpaceLimit& limit) {
         limit.inner = edge.abscissa;
         limit.pace = jacobian.local_norm();
         // A real mode feels second-order terms directly; an oscillation only by way of the others.
-        const double reach = std::sqrt(std::abs(limit.inner.value) * edge.nearest) / limit.pace;
-        limit.radius = std::fmin(widest_radius, radius_share * reach);
+        limit.margin = std::sqrt(std::abs(limit.inner.value) * edge.nearest) / limit.pace;
+        limit.radius = std::fmin(widest_radius, radius_share * limit.margin);
     }
     limit.radius *= scene.strictness;
     limit.attractor.error = rounding_step;
@@ -223,26 +167,6 @@ void assess_steady(SpaceScene& scene, SpaceLimit& limit) {
     for (const Eigenvalue& rate : limit.invasions) {
         limit.attractor.exponent = std::max(limit.attractor.exponent, rate.value);
     }
-}
-
-double scarce_bulk(const SpaceScene& scene, std::size_t variable) {
-    return std::log(scarce_share * scene.strictness * scene.units[variable]);
-}
-
-bool in_linear_range(SpaceScene& scene, const SpaceLimit& limit, const Profiles& state) {
-    if (scene.gap(limit.anchor, state, limit.present) > limit.radius) return false;
-    if (limit.present == scene.all_variables()) return true;
-    if (!absent_are_negligible(scene, limit, state)) return false;
-    if (limit.standing() != Standing::attracts) return true;
-    const std::vector<double> values = state.values();
-    for (std::size_t i = 0; i < scene.size(); ++i) {
-        if (holds(limit.present | scene.missing, i)) continue;
-        const bool declines = scene.reaction.is_factored(i)
-                                  ? keeps_declining(scene, limit, values, i)
-                                  : declines_linearly(scene, limit, values, i);
-        if (!declines) return false;
-    }
-    return true;
 }
 
 }  // namespace omegamap

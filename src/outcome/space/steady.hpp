@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "outcome/space/scene.hpp"
+#include "outcome/space/limit.hpp"
 
 namespace omegamap {
 
@@ -13,11 +13,5 @@ std::optional<SpaceLimit> steady_near(SpaceScene& scene, const Profiles& state);
 
 /// Fills in the rest.
 void assess_steady(SpaceScene& scene, SpaceLimit& limit);
-
-/// The bulk below which a population may count as on its way out.
-double scarce_bulk(const SpaceScene& scene, std::size_t variable);
-
-/// Whether a state is so near a steady one that the linearisation there rules its motion.
-bool in_linear_range(SpaceScene& scene, const SpaceLimit& limit, const Profiles& state);
 
 }  // namespace omegamap

@@ -1,0 +1,51 @@
+// What orbits in space tend to.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "flow/step.hpp"
+#include "outcome/space/scene.hpp"
+
+namespace omegamap {
+
+enum class Standing : std::uint8_t { attracts, repels, marginal };
+
+/// The rate of a perturbation that cannot occur.
+inline constexpr Eigenvalue no_growth{-std::numeric_limits<double>::infinity(), 0};
+
+/// A steady state, a cycle or an aperiodic set.
+struct SpaceLimit {
+    enum class Kind : std::uint8_t { steady, cycle, cloud };
+
+    Kind kind = Kind::steady;
+    std::uint64_t present = 0;
+    Profiles anchor;  ///< a state on it; for a cycle, on its section
+    /// Rates that must all be negative for it to attract: `inner` of perturbations of those
+    /// present, and per variable that of its invasion.
+    Eigenvalue inner = no_growth;
+    std::vector<Eigenvalue> invasions;
+    double pace = 0;  ///< the size of the reaction's fastest rate at a steady state
+    /// The share of the first-order terms that others must reach to undo the decay.
+    double margin = 1;
+    double radius = 0;  ///< of the neighbourhood in which the linearisation rules
+    /// In that neighbourhood, the populations lost are below this share of their units.
+    double ceiling = std::numeric_limits<double>::infinity();
+    Section section;            ///< of a cycle: a variable's bulk rises through a level
+    std::size_t crossings = 1;  ///< of the section in one period
+    /// Per variable, the bulk at the anchor; in a cloud, its mean over time and its range.
+    std::vector<double> bulk, low, high;
+    Attractor attractor;
+    bool coarse = false;
+
+    Standing standing() const;
+    /// What changes in a variable that is present are measured against.
+    double size_of(const SpaceScene& scene, std::size_t i) const;
+};
+
+/// Fills in a limit's attractor from the states along it, but for its exponent and period.
+void describe(SpaceScene& scene, const std::vector<SpaceSample>& samples, Motion motion,
+              SpaceLimit& limit);
+
+}  // namespace omegamap
