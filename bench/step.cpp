@@ -38,8 +38,8 @@ double timed(const auto& work) {
 void compare() {
     const Model model = load_model("cantrell-cosner");
     const auto p = default_parameters(model);
-    using Pair = std::array<double, 2>;
-    const auto rates = [&p](const Pair& y, Pair& rate, double) {
+    using Logarithms = std::array<double, 2>;
+    const auto rates = [&p](const Logarithms& y, Logarithms& rate, double) {
         const double u = std::exp(y[0]), v = std::exp(y[1]), share = 1 / (1 + p[1] * u + p[2] * v);
         rate = {1 - u - p[0] * v * share, p[4] * u * share - p[3]};
     };
@@ -47,8 +47,8 @@ void compare() {
     const double scalar = timed([&] {
         for (std::size_t k = 0; k < orbits; ++k) {
             auto stepper =
-                odeint::make_controlled(tolerance, 0.0, odeint::runge_kutta_dopri5<Pair>());
-            Pair y{start_of(k), -1};
+                odeint::make_controlled(tolerance, 0.0, odeint::runge_kutta_dopri5<Logarithms>());
+            Logarithms y{start_of(k), -1};
             double t = 0, h = 0.01;
             for (std::size_t step = 0; step < steps; ++step) stepper.try_step(rates, y, t, h);
             kept = y[0];
@@ -59,7 +59,7 @@ void compare() {
     Field field(system);
     field.bind(p, 0, std::vector<double>{1, 1});
     Meter meter;
-    Lanes lanes(field, meter);
+    Lanes lanes(field, meter, dormand_prince_5);
     const double in_lanes = timed([&] {
         std::vector<Rider> riders(orbits);
         std::vector<Rider*> all;

@@ -9,9 +9,8 @@ namespace {
 
 /// Steps in lanes between looks at a rider's stiffness: most riders are caught before the first.
 constexpr std::uint64_t slice_steps = 512;
-/// Dormand-Prince 5(4) is stable up to this h |lambda|, and hovers a little below when stiff.
-constexpr double explicit_reach = 3.3;
-constexpr double held_by_stability = 1.8;
+/// A stiff rider's steps hover a little below the pair's reach, and above this share of it.
+constexpr double held_by_stability = 0.55;
 /// A lone Rosenbrock step costs about this many steps of a lane in a full block, and this many of
 /// a rider that has the block to itself.
 constexpr double gain_when_crowded = 48;
@@ -21,14 +20,17 @@ constexpr int trial_steps = 8;
 
 }  // namespace
 
-Herd::Herd(System system, Meter& meter, bool use_lanes)
+Herd::Herd(System system, Meter& meter, bool second_opinion)
     : system_(std::move(system)),
       meter_(&meter),
-      use_lanes_(use_lanes),
+      // The eighth order is the cheaper, but its steps are too long to interpolate the crossings
+      // of a section. Under forcing the sections are the ends of steps.
+      pair_(system_.forced() != second_opinion ? prince_dormand_8 : dormand_prince_5),
+      use_lanes_(system_.forced() || !second_opinion),
       field_(system_),
       orbit_(field_, meter),
       lone_(field_, meter),
-      lanes_(field_, meter) {}
+      lanes_(field_, meter, pair_) {}
 
 void Herd::run(std::span<Rider* const> riders, const Watch& watch, double tolerance,
                std::uint64_t work) {
@@ -65,7 +67,7 @@ void Herd::try_stiff(Rider& rider, const Watch& watch, double tolerance, std::ui
                      double gain) {
     field_.slopes(rider.y.data(), rider.t);
     double radius = field_.spectral_radius();
-    if (!(rider.h * radius > held_by_stability)) return;
+    if (!(rider.h * radius > held_by_stability * pair_.reach)) return;
     int steps = 0;
     double reach = 0, earlier_reach = 0;
     bool pays = true;
@@ -73,14 +75,14 @@ void Herd::try_stiff(Rider& rider, const Watch& watch, double tolerance, std::ui
         reach += step.h;
         if (++steps % trial_steps != 0) return true;
         radius = field_.spectral_radius();
-        pays = reach * radius > gain * explicit_reach * trial_steps ||
+        pays = reach * radius > gain * dormand_prince_5.reach * trial_steps ||
                (steps > trial_steps ? reach > 1.5 * earlier_reach : step.stiff);
         earlier_reach = std::exchange(reach, 0);
         return pays;
     };
     follow(rider, watch, tolerance, work, stepped, true);
     if (pays) return;
-    rider.h = std::min(rider.h, explicit_reach / radius);
+    rider.h = std::min(rider.h, pair_.reach / radius);
     // After a trial that gained nothing, wait longer the longer the rider has been going.
     if (steps <= 2 * trial_steps)
         rider.next_stiff_trial = rider.work + rider.work / 4 + slice_steps;

@@ -12,8 +12,8 @@ namespace omegamap {
 /// Rosenbrock stepper for as long as that is the cheaper way.
 class Herd {
 public:
-    /// With `use_lanes` off, every rider goes alone.
-    Herd(System system, Meter& meter, bool use_lanes);
+    /// For a `second_opinion`, `run` uses the other explicit pair.
+    Herd(System system, Meter& meter, bool second_opinion);
     Herd(const Herd&) = delete;
     Herd& operator=(const Herd&) = delete;
 
@@ -35,6 +35,7 @@ private:
 
     System system_;
     Meter* meter_;
+    Pair pair_;
     bool use_lanes_;
     Field field_;
     Orbit orbit_, lone_;

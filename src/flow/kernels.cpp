@@ -28,7 +28,7 @@ HWY_INLINE void combine_terms(const Block& block, double* out, const double* con
     // Copies, which the stores below cannot alias, stay in registers.
     std::array<const double*, count> terms;
     std::array<Vec, count> weights;
-#pragma GCC unroll 8
+#pragma GCC unroll 10
     for (std::size_t j = 0; j < count; ++j) {
         terms[j] = rows[j];
         weights[j] = all(numbers[j]);
@@ -38,7 +38,7 @@ HWY_INLINE void combine_terms(const Block& block, double* out, const double* con
         for (std::size_t i = row; i < row + width; i += stride) {
             // The state comes last, so that it is rounded once.
             Vec sum = hn::Mul(weights[count - 1], load(terms[count - 1], i));
-#pragma GCC unroll 8
+#pragma GCC unroll 10
             for (std::size_t j = 2; j <= count; ++j) {
                 sum = hn::MulAdd(weights[count - j], load(terms[count - j], i), sum);
             }
@@ -54,7 +54,11 @@ void combine(const Block& block, double* out, const double* const* terms, const 
         case 3: return combine_terms<3>(block, out, terms, weights);
         case 4: return combine_terms<4>(block, out, terms, weights);
         case 5: return combine_terms<5>(block, out, terms, weights);
-        default: return combine_terms<6>(block, out, terms, weights);
+        case 6: return combine_terms<6>(block, out, terms, weights);
+        case 7: return combine_terms<7>(block, out, terms, weights);
+        case 8: return combine_terms<8>(block, out, terms, weights);
+        case 9: return combine_terms<9>(block, out, terms, weights);
+        default: return combine_terms<10>(block, out, terms, weights);
     }
 }
 
@@ -77,7 +81,8 @@ Judgement judge(const Block& shared) {
             const auto worse = hn::Gt(hn::Mul(error, against), hn::Mul(worst, allowed));
             worst = hn::IfThenElse(worse, error, worst);
             against = hn::IfThenElse(worse, allowed, against);
-            trouble = hn::MulAdd(hn::Add(error, y1), hn::Zero(d), trouble);
+            trouble =
+                hn::MulAdd(hn::Add(hn::Add(error, y1), load(block.k1, at)), hn::Zero(d), trouble);
             const Vec high = all(block.high[j]), low = all(block.low[j]);
             escaped = hn::Or(escaped, hn::Or(hn::And(hn::Gt(y1, high), hn::Le(y, high)),
                                              hn::And(hn::Lt(y1, low), hn::Ge(y, low))));
@@ -128,16 +133,19 @@ LaneMask inside(const Block& shared, std::size_t size, const double* centre, std
     return result;
 }
 
-/// About 0.9 ratio^(-1/5), kept in [0.2, 5]: a double's bits are nearly its logarithm, and
+/// About 0.9 ratio^(-1/order), kept in [0.2, 5]: a double's bits are nearly its logarithm, and
 /// 1/4 - 1/16 + 1/64 - 1/256 is nearly a fifth.
-HWY_INLINE Vec step_factor(Vec ratio) {
+HWY_INLINE Vec step_factor(Vec ratio, int order) {
     constexpr std::uint64_t one = 0x3ff0000000000000;
-    constexpr std::uint64_t bias = one + (one >> 2) - (one >> 4) + (one >> 6) - (one >> 8);
+    constexpr std::uint64_t fifth_of_one = (one >> 2) - (one >> 4) + (one >> 6) - (one >> 8);
     const auto x = hn::BitCast(du, ratio);
-    const auto fifth = hn::Add(hn::Sub(hn::ShiftRight<2>(x), hn::ShiftRight<4>(x)),
-                               hn::Sub(hn::ShiftRight<6>(x), hn::ShiftRight<8>(x)));
-    const Vec root = hn::BitCast(d, hn::Sub(hn::Set(du, bias), fifth));
-    return hn::Min(hn::Max(hn::Mul(root, all(0.88)), all(0.2)), all(5));
+    const auto part = order == 8 ? hn::ShiftRight<3>(x)
+                                 : hn::Add(hn::Sub(hn::ShiftRight<2>(x), hn::ShiftRight<4>(x)),
+                                           hn::Sub(hn::ShiftRight<6>(x), hn::ShiftRight<8>(x)));
+    const auto bias = hn::Set(du, one + (order == 8 ? one >> 3 : fifth_of_one));
+    const Vec root = hn::BitCast(d, hn::Sub(bias, part));
+    static const double SF = getenv("SF") ? atof(getenv("SF")) : 0.88;
+    return hn::Min(hn::Max(hn::Mul(root, all(SF)), all(0.2)), all(5));
 }
 
 LaneMask commit(const Block& shared) {
@@ -147,7 +155,8 @@ LaneMask commit(const Block& shared) {
         const Vec ratio = load(block.ratio, i), h = load(block.h, i);
         const auto accepted = hn::Le(ratio, all(1));
         Vec t = hn::Add(load(block.t, i), hn::IfThenElseZero(accepted, h));
-        Vec factor = hn::IfThenElse(hn::Gt(h, all(longest_step)), all(0.5), step_factor(ratio));
+        Vec factor =
+            hn::IfThenElse(hn::Gt(h, all(longest_step)), all(0.5), step_factor(ratio, block.order));
         if (block.period > 0) {
             t = hn::IfThenZeroElse(hn::And(accepted, ends_period(block, i)), t);
             const Vec left = hn::Sub(all(block.period), t);

@@ -17,6 +17,7 @@ using LaneMask = std::uint64_t;
 /// A block in the middle of a step. States have `size` consecutive rows.
 struct Block {
     std::size_t size = 0;
+    int order = 0;                        ///< of the stepper: 5 or 8
     std::size_t width = 0;                ///< lanes in use
     double *y = nullptr, *k = nullptr;    ///< the state and h times its rate
     double *y1 = nullptr, *k1 = nullptr;  ///< the same after the trial step
@@ -37,7 +38,7 @@ struct Judgement {
 
 struct Kernels {
     const char* instruction_set;
-    /// out = sum of weights[j] * terms[j]
+    /// out = sum of weights[j] * terms[j], for 2 to 10 terms
     void (*combine)(const Block& block, double* out, const double* const* terms,
                     const double* weights, std::size_t count);
     Judgement (*judge)(const Block& block);

@@ -1,49 +1,31 @@
-// Odeint's Dormand-Prince stepper over a block of lanes. The system returns h[lane] * f and the
-// stepper is called with dt = 1, which gives each lane a step size of its own.
 #pragma once
 
-#include <array>
-#include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
+#include <functional>
+#include <memory>
 
 #include "flow/kernels.hpp"
 #include "flow/lane_machine.hpp"
+#include "flow/pair.hpp"
 
 namespace omegamap {
 
-/// Hands each of Odeint's linear combinations to the kernel, whole.
-struct LaneAlgebra {
-    const Kernels* kernels = nullptr;
-    const Block* block = nullptr;
+/// Odeint's steppers over a block of lanes. The system returns h[lane] * f and the stepper is
+/// called with dt = 1, which gives each lane a step size of its own.
+class LaneStepper {
+public:
+    /// Writes h * f to `k`, at the fraction `stage` of the step.
+    using Rates = std::function<void(const Rows& y, Rows& k, double stage)>;
 
-    template <class... Terms>
-    void combine(Rows& out, const std::array<double, sizeof...(Terms)>& weights,
-                 const Terms&... terms) const {
-        const std::array<const double*, sizeof...(Terms)> rows{terms.data()...};
-        kernels->combine(*block, out.data(), rows.data(), weights.data(), rows.size());
-    }
+    /// The kernels and the block must outlive the stepper.
+    LaneStepper(const Pair& pair, const Kernels& kernels, const Block& block, Rates rates);
+    ~LaneStepper();
 
-    using In = const Rows&;
-    void for_each3(Rows& out, In a, In b, const auto& op) const {
-        combine(out, {op.m_alpha1, op.m_alpha2}, a, b);
-    }
-    void for_each4(Rows& out, In a, In b, In c, const auto& op) const {
-        combine(out, {op.m_alpha1, op.m_alpha2, op.m_alpha3}, a, b, c);
-    }
-    void for_each5(Rows& out, In a, In b, In c, In d, const auto& op) const {
-        combine(out, {op.m_alpha1, op.m_alpha2, op.m_alpha3, op.m_alpha4}, a, b, c, d);
-    }
-    void for_each6(Rows& out, In a, In b, In c, In d, In e, const auto& op) const {
-        combine(out, {op.m_alpha1, op.m_alpha2, op.m_alpha3, op.m_alpha4, op.m_alpha5}, a, b, c, d,
-                e);
-    }
-    void for_each7(Rows& out, In a, In b, In c, In d, In e, In f, const auto& op) const {
-        combine(out, {op.m_alpha1, op.m_alpha2, op.m_alpha3, op.m_alpha4, op.m_alpha5, op.m_alpha6},
-                a, b, c, d, e, f);
-    }
+    /// From `y` with rates `k` to `y1` with rates `k1`.
+    void step(const Rows& y, const Rows& k, Rows& y1, Rows& k1, Rows& error);
+
+private:
+    struct Odeint;
+    std::unique_ptr<Odeint> odeint_;
 };
-
-using LaneStepper =
-    boost::numeric::odeint::runge_kutta_dopri5<Rows, double, Rows, double, LaneAlgebra,
-                                               boost::numeric::odeint::default_operations>;
 
 }  // namespace omegamap

@@ -19,17 +19,20 @@ void for_each_lane(LaneMask mask, Visit visit) {
 
 class Lanes::Engine {
 public:
-    Engine(Field& field, Meter& meter)
+    Engine(Field& field, Meter& meter, const Pair& pair)
         : field_(field),
           meter_(meter),
           n_(field.size()),
           machine_(field.system().rates(), n_),
-          stepper_(LaneAlgebra{&kernels, &block_}),
+          stepper_(pair, kernels, block_,
+                   [this](const Rows& y, Rows& k, double stage) { rates(y, k, stage); }),
+          step_work_(pair.work),
           step_(n_) {
         for (Rows* state : {&y_, &k_, &y1_, &k1_, &error_}) state->resize(n_ * lane_count);
         for (Rows* row : {&t_, &h_, &ratio_}) row->resize(lane_count);
         for (State* limits : {&floor_, &relative_, &high_, &low_}) limits->resize(n_);
         block_ = {.size = n_,
+                  .order = pair.order,
                   .y = y_.data(),
                   .k = k_.data(),
                   .y1 = y1_.data(),
@@ -45,18 +48,18 @@ public:
     }
 
     void run(std::span<Rider* const> riders, const Watch& watch, double tolerance,
-             std::uint64_t steps) {
+             std::uint64_t work) {
         prepare(tolerance, watch.floor);
         auto waiting = riders.begin();
         for (busy_ = 0; busy_ < lane_count && waiting != riders.end();) board(busy_++, **waiting++);
-        // No rider's steps run out before this time.
-        std::uint64_t first_deadline = clock_ + steps;
+        // No rider's work runs out before this time.
+        std::uint64_t first_deadline = clock_ + work;
         while (busy_ > 0) {
             LaneMask leaving = advance(watch);
             if (clock_ >= first_deadline) {
-                first_deadline = clock_ + steps;
+                first_deadline = clock_ + work;
                 for (std::size_t lane = 0; lane < busy_; ++lane) {
-                    const std::uint64_t deadline = boarded_[lane] + steps;
+                    const std::uint64_t deadline = boarded_[lane] + work;
                     if (deadline <= clock_) {
                         leaving |= lane_bit(lane);
                     } else {
@@ -142,11 +145,10 @@ private:
 
     /// One trial step in every lane. Returns the lanes whose riders have halted.
     LaneMask advance(const Watch& watch) {
-        ++clock_;
-        meter_.add(busy_);
+        clock_ += step_work_;
+        meter_.add(busy_ * step_work_);
         block_.width = (busy_ + lane_group - 1) / lane_group * lane_group;
-        stepper_.do_step([this](const Rows& y, Rows& k, double stage) { rates(y, k, stage); }, y_,
-                         k_, 0.0, y1_, k1_, 1.0, error_);
+        stepper_.step(y_, k_, y1_, k1_, error_);
         const Judgement judged = kernels.judge(block_);
         const LaneMask occupied = ~LaneMask{0} >> (lane_count - busy_);
         LaneMask halted = 0;
@@ -200,6 +202,7 @@ private:
     LaneMachine machine_;
     Block block_;
     LaneStepper stepper_;
+    std::uint64_t step_work_;
     Rows y_, k_, y1_, k1_, error_, t_, h_, ratio_;
     State floor_, relative_, high_, low_;
     Step step_;
@@ -209,13 +212,14 @@ private:
     std::uint64_t clock_ = 0;
 };
 
-Lanes::Lanes(Field& field, Meter& meter) : engine_(std::make_unique<Engine>(field, meter)) {}
+Lanes::Lanes(Field& field, Meter& meter, const Pair& pair)
+    : engine_(std::make_unique<Engine>(field, meter, pair)) {}
 
 Lanes::~Lanes() = default;
 
 void Lanes::run(std::span<Rider* const> riders, const Watch& watch, double tolerance,
-                std::uint64_t steps) {
-    engine_->run(riders, watch, tolerance, steps);
+                std::uint64_t work) {
+    engine_->run(riders, watch, tolerance, work);
 }
 
 const char* Lanes::instruction_set() const { return engine_->kernels.instruction_set; }

@@ -6,13 +6,13 @@
 #define OMEGAMAP_VECTOR_MATH
 #endif
 
-#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>
+#include <numbers>
 
 #include "flow/kernels.hpp"
 
@@ -87,13 +87,34 @@ HWY_INLINE Vec exponential(Vec x) {
     return one[0];
 }
 
+/// (sin(r) / r - 1) / r^2 as a polynomial in r^2 on |r| <= pi / 2, from the highest power down.
+constexpr std::array sine_coefficients{
+    2.731344277439919e-15,  -7.643962232442654e-13, 1.6058977059718268e-10, -2.5052107613095433e-08,
+    2.7557319219132584e-06, -0.0001984126984125486, 0.008333333333333316,   -0.16666666666666666};
+
+/// Within 1e-15, in half the operations of Highway's.
 HWY_INLINE Vec sine_or_cosine(Op op, Vec a) {
-    // Highway's are accurate up to this argument. The choice is per lane, so that no lane's
-    // result depends on its neighbours.
-    constexpr double largest_angle = 39000;
+    // a = (n - offset) pi + r. Adding the shifter leaves n in the low bits.
+    const Vec shifter = all(0x1.8p52), offset = all(op == Op::sin ? 0 : 0.5);
+    const Vec shifted = hn::Add(hn::MulAdd(a, all(std::numbers::inv_pi), offset), shifter);
+    const Vec turns = hn::Sub(hn::Sub(shifted, shifter), offset);
+    Vec r = a;
+#pragma GCC unroll 3
+    for (const double part : {0x1.921fb54400000p+1, 0x1.0b4611a600000p-33, 0x1.3198a2e037073p-68})
+        r = hn::NegMulAdd(turns, all(part), r);
+    const Vec square = hn::Mul(r, r);
+    Vec sum = all(sine_coefficients[0]);
+#pragma GCC unroll 7
+    for (std::size_t k = 1; k < sine_coefficients.size(); ++k) {
+        sum = hn::MulAdd(sum, square, all(sine_coefficients[k]));
+    }
+    const Vec sign = hn::BitCast(d, hn::ShiftLeft<63>(hn::BitCast(du, shifted)));
+    const Vec fast = hn::Xor(hn::MulAdd(hn::Mul(r, square), sum, r), sign);
+
+    // Up to this angle the products with the first two parts of pi, of 33 bits, are exact. The
+    // choice is per lane, so that no lane's result depends on its neighbours.
+    constexpr double largest_angle = 1e6;
     const auto small = hn::Lt(hn::Abs(a), all(largest_angle));
-    const Vec angle = hn::IfThenElseZero(small, a);
-    const Vec fast = op == Op::sin ? hn::Sin(d, angle) : hn::Cos(d, angle);
     if (hn::AllTrue(d, small)) return fast;
     HWY_ALIGN std::array<double, stride> slow;
     store(a, slow.data(), 0);

@@ -15,8 +15,7 @@ struct Numerics {
     std::uint64_t max_steps = 2'000'000;
     /// The attractors of one point that an atlas has room for.
     std::size_t attractors = 4;
-    /// Not a key of the file: follow each start alone with the eighth-order stepper instead of
-    /// in lanes, as an independent check.
+    /// Not a key of the file: follow the starts with another stepper, as an independent check.
     bool second_opinion = false;
 };
 

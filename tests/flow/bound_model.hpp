@@ -12,7 +12,7 @@ namespace omegamap {
 struct BoundModel {
     explicit BoundModel(Model read, std::size_t frame = 0)
         : model(std::move(read)),
-          herd(frame > 0 ? System(model).with_frame(frame) : System(model), meter, true) {
+          herd(frame > 0 ? System(model).with_frame(frame) : System(model), meter, false) {
         const auto parameters = default_parameters(model);
         herd.field().bind(parameters, model.period ? value_of(model, *model.period, parameters) : 0,
                           std::vector<double>(model.variables.size(), 1));

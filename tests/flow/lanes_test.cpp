@@ -28,33 +28,33 @@ std::vector<Rider> spread_riders() {
     return riders;
 }
 
-/// Runs `test` with each instruction set that this CPU has.
-void for_each_instruction_set(const std::function<void()>& test) {
+/// Runs `test` with each pair, in each instruction set that this CPU has.
+void for_each_stepper(const std::function<void(const Pair&)>& test) {
     for (const auto target : hwy::SupportedAndGeneratedTargets()) {
         hwy::SetSupportedTargetsForTest(target | HWY_STATIC_TARGET);
         SCOPED_TRACE(hwy::TargetName(target));
-        test();
+        for (const Pair& pair : {dormand_prince_5, prince_dormand_8}) test(pair);
     }
     hwy::SetSupportedTargetsForTest(0);
 }
 
 TEST(Lanes, AgreeWithPlainScalarOdeint) {
     namespace odeint = boost::numeric::odeint;
-    using Pair = std::array<double, 2>;
-    const auto plain = [](const Pair& x, Pair& rate, double) {
+    using Plain = std::array<double, 2>;
+    const auto plain = [](const Plain& x, Plain& rate, double) {
         const double meetings = x[0] * x[1] / (1 + 4 * x[0] + 0.1 * x[1]);
         rate = {x[0] * (1 - x[0]) - 4 * meetings, 3 * meetings - 0.3 * x[1]};
     };
-    for_each_instruction_set([&] {
+    for_each_stepper([&](const Pair& pair) {
         BoundModel bound(load_model("cantrell-cosner"));
         const auto starts = spread_riders();
         auto riders = starts;
-        Lanes(bound.herd.field(), bound.meter).run(pointers(riders), {}, 1e-10, 150);
+        Lanes(bound.herd.field(), bound.meter, pair).run(pointers(riders), {}, 1e-10, 150);
         for (std::size_t k = 0; k < riders.size(); k += 5) {
-            Pair x{std::exp(starts[k].y[0]), std::exp(starts[k].y[1])};
+            Plain x{std::exp(starts[k].y[0]), std::exp(starts[k].y[1])};
             odeint::integrate_adaptive(
-                odeint::make_controlled(1e-30, 1e-11, odeint::runge_kutta_dopri5<Pair>()), plain, x,
-                0.0, riders[k].t, 1e-3);
+                odeint::make_controlled(1e-30, 1e-11, odeint::runge_kutta_dopri5<Plain>()), plain,
+                x, 0.0, riders[k].t, 1e-3);
             EXPECT_GT(riders[k].t, 1);
             EXPECT_NEAR(riders[k].y[0], std::log(x[0]), 1e-7);
             EXPECT_NEAR(riders[k].y[1], std::log(x[1]), 1e-7);
@@ -64,7 +64,8 @@ TEST(Lanes, AgreeWithPlainScalarOdeint) {
 
 TEST(Lanes, EveryOperationAgreesWithTheScalarEvaluator) {
     // With x and y at rest, one step of z' = g(x, y) from 0 gives h g(x, y).
-    const std::vector<double> awkward{-700, -40000.5, -3, -1, -1e-9, 0, 1e-9, 0.5, 1, 2, 37.7, 130};
+    const std::vector<double> awkward{-1e15, -700, -40000.5, -3, -1,   -1e-9, 0,
+                                      1e-9,  0.5,  1,        2,  37.7, 130};
     const std::vector<std::string> terms{
         "x + y", "x - y", "x*y", "x/y", "-x", "x^y", "exp(x)", "log(x)", "sqrt(x)", "sin(x)",
         "cos(x)", "tan(x)", "tanh(x)", "abs(x)", "min(x, y)", "max(x, y)", "x < y", "x <= y",
@@ -73,7 +74,7 @@ TEST(Lanes, EveryOperationAgreesWithTheScalarEvaluator) {
         "x - abs(y)", "x/abs(y)", "x^abs(y)", "min(x, abs(y))", "x < abs(y)", "abs(x)*y + 2",
         "abs(x)*2 - y", "2 - abs(x)*y", "abs(x) + 2*y", "x*y - abs(x)", "abs(x) - x*y",
         "abs(x)*abs(x) - abs(y)/abs(x)", "x", "2"};
-    for_each_instruction_set([&] {
+    for_each_stepper([&](const Pair& pair) {
         for (const std::string& term : terms) {
             BoundModel bound(
                 model_of({"0", "0", "0 + (" + term + ")"}, R"(signed = ["x", "y", "z"])"));
@@ -82,7 +83,7 @@ TEST(Lanes, EveryOperationAgreesWithTheScalarEvaluator) {
                 for (const double y : awkward) riders.push_back({.y = {x, y, 0}, .h = 1});
             }
             const auto starts = riders;
-            Lanes(bound.herd.field(), bound.meter).run(pointers(riders), {}, 1e300, 1);
+            Lanes(bound.herd.field(), bound.meter, pair).run(pointers(riders), {}, 1e300, 1);
             for (std::size_t k = 0; k < riders.size(); ++k) {
                 const double expected = bound.herd.field().rates(starts[k].y, 0)[2];
                 // A step whose result is not finite is refused.
@@ -97,13 +98,13 @@ TEST(Lanes, EveryOperationAgreesWithTheScalarEvaluator) {
 
 TEST(Lanes, ARidersPathDoesNotDependOnItsNeighbours) {
     BoundModel bound(load_model("zeng-bai-li"));
-    Lanes lanes(bound.herd.field(), bound.meter);
+    Lanes lanes(bound.herd.field(), bound.meter, prince_dormand_8);
     auto alone = spread_riders();
-    for (Rider& rider : alone) lanes.run(std::vector{&rider}, {}, 1e-8, 100);
+    for (Rider& rider : alone) lanes.run(std::vector{&rider}, {}, 1e-8, 300);
     auto together = spread_riders();
     together[3].y[0] = std::nan("");
     together[70].y = {800, 800};
-    lanes.run(pointers(together), {}, 1e-8, 100);
+    lanes.run(pointers(together), {}, 1e-8, 300);
     for (std::size_t k = 0; k < alone.size(); ++k) {
         if (k == 3 || k == 70) {
             EXPECT_EQ(together[k].halt, Halt::collapsed);

@@ -21,10 +21,10 @@ double observed_order(int steps, const std::function<double(double y, double t, 
     return std::log2(error(steps) / error(2 * steps));
 }
 
-TEST(Order, LanesAreOfOrderFive) {
+double order_in_lanes(const Pair& pair, int steps) {
     BoundModel bound(known_problem());
-    Lanes lanes(bound.herd.field(), bound.meter);
-    const double order = observed_order(64, [&](double y, double t, double h) {
+    Lanes lanes(bound.herd.field(), bound.meter, pair);
+    return observed_order(steps, [&](double y, double t, double h) {
         // Steps are cut to divide what is left of the period; this makes h such a step.
         bound.herd.field().bind({}, t + 4096 * h, std::vector<double>{1});
         Rider rider{.y = {y}, .t = t, .h = h};
@@ -32,8 +32,12 @@ TEST(Order, LanesAreOfOrderFive) {
         EXPECT_EQ(rider.t, t + h);
         return rider.y[0];
     });
-    // The pair is tuned for a tiny leading error term, so it looks better still until rounding.
-    EXPECT_GT(order, 4.8);
+}
+
+TEST(Order, LanesAreOfOrdersFiveAndEight) {
+    // The pairs are tuned for a tiny leading error term, so they look better still until rounding.
+    EXPECT_GT(order_in_lanes(dormand_prince_5, 64), 4.8);
+    EXPECT_GT(order_in_lanes(prince_dormand_8, 8), 7.6);
 }
 
 TEST(Order, TheExplicitPairIsOfOrderEight) {

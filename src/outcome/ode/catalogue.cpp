@@ -14,10 +14,12 @@ constexpr std::size_t long_cloud_streak = 256;
 /// A bound on the error of Hermite interpolation, as a share of its departure from the chord, in
 /// steps of the lanes and in the longer ones of a lone rider.
 constexpr double interpolation_error = 0.05;
+/// An error below this share of a patch's reach is within the margin that the patch was made with.
+constexpr double negligible_error = 0.05;
 
 }  // namespace
 
-Catalogue::Catalogue(Scene& scene) : scene_(&scene), crossing_(scene.size) {
+Catalogue::Catalogue(Scene& scene) : scene_(&scene) {
     watch_.crossed = [this](Rider& rider, std::size_t section, const Step& step) {
         return crossed(rider, section, step);
     };
@@ -102,24 +104,21 @@ bool Catalogue::by_rail(const Rider& rider) const {
 }
 
 bool Catalogue::admits(const Patch& patch, std::size_t section, const Step& step, double error) {
-    if (error < 0.05 * patch.reach || step.y0.size() != scene_->size)
+    if (error < negligible_error * patch.reach || step.y0.size() != scene_->size)
         return patch.contains(crossing_);
     for (std::size_t i = 0; i < scene_->size; ++i) {
-        const bool free = patch.ellipsoid.centre[i] != 0 && i != watch_.sections[section].variable;
-        if (free && std::abs(crossing_[i] - patch.ellipsoid.centre[i]) >
-                        (patch.reach + error) * scene_->scale(i))
+        if (has(patch.free, i) && std::abs(crossing_[i] - patch.ellipsoid.centre[i]) >
+                                      (patch.reach + error) * scene_->scale(i))
             return false;
     }
     return patch.contains(scene_->herd.orbit().crossing(step, watch_.sections[section]).y);
 }
 
 bool Catalogue::crossed(Rider& rider, std::size_t section, const Step& step) {
-    const double theta = scene_->forced() ? 1 : step.fraction_at(watch_.sections[section]);
+    scene_->interpolate_crossing(step, watch_.sections[section], crossing_);
     double error = 0;
-    for (std::size_t i = 0; i < scene_->size; ++i) {
-        crossing_[i] = step.interpolate(i, theta);
-        if (!scene_->forced())
-            error = std::max(error, std::abs(step.f1[i] - step.f0[i]) / scene_->scale(i));
+    for (std::size_t i = 0; i < scene_->size && !scene_->forced(); ++i) {
+        error = std::max(error, std::abs(step.f1[i] - step.f0[i]) / scene_->scale(i));
     }
     error *= interpolation_error * step.h / 8;
 

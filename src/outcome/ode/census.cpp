@@ -121,7 +121,7 @@ private:
         }
         if (rider.halt == Halt::escaped) {
             sank_[rider.id] = true;
-            if (!scene_.forced()) record(rider, steady_.examine(rider.y));
+            record(rider, steady_.examine(rider.y));
         }
         for (const std::size_t i : members(zero)) rider.y[i] = absent;
         if (zero != 0) rider.h = 0;
@@ -144,15 +144,12 @@ private:
 
     /// Looks for the attractor that a rider is heading for, moving it along on the way.
     Finding explore(Rider& rider) {
-        const auto probe_steady = [&] {
-            return scene_.forced() ? Finding{} : steady_.probe(rider.y);
-        };
-        if (const Finding found = probe_steady(); found.any()) return found;
+        if (const Finding found = steady_.probe(rider.y); found.any()) return found;
         const std::size_t steps = std::clamp<std::size_t>(rider.work / explicit_step_work,
                                                           shortest_window, longest_window);
         window_.record(scene_, rider, watch(!sank_[rider.id]), steps);
         if (rider.halt != Halt::none) return {};
-        if (const Finding found = probe_steady(); found.any()) return found;
+        if (const Finding found = steady_.probe(rider.y); found.any()) return found;
         if (auto cycle = heteroclinic_.probe(scene_, window_))
             return {.attractor = catalogue_.merge(std::move(*cycle))};
         const auto seen = window_.recurrence(scene_, steady_.centre());
@@ -163,8 +160,7 @@ private:
         const std::uint64_t limit = std::min(scouting_work, scene_.numerics.max_steps / 2);
         while (is_pending(rider) && rider.work < limit) {
             Finding finding = explore(rider);
-            if (!finding.any() && rider.halt == Halt::none && !scene_.forced())
-                finding = steady_.examine(rider.y);
+            if (!finding.any() && rider.halt == Halt::none) finding = steady_.examine(rider.y);
             record(rider, finding);
             resolve(rider);
             if (finding.new_trap) return;
@@ -201,8 +197,7 @@ private:
         const auto families = recurrent_.gather_tori(going);
         for (std::size_t k = 0; k < going.size(); ++k) {
             record(*going[k], {.attractor = families[k]});
-            if (is_pending(*going[k]) && !scene_.forced())
-                record(*going[k], steady_.examine(going[k]->y));
+            if (is_pending(*going[k])) record(*going[k], steady_.examine(going[k]->y));
         }
         // The probes start elsewhere each round, so that every rider gets its turn.
         std::size_t allowance =

@@ -61,9 +61,7 @@ std::vector<Stint> Ensemble::run(std::size_t crossings, double tolerance) {
     watch.crossed = [&](Rider& rider, std::size_t section, const Step& step) {
         if (section < traps_->sections.size()) return traps_->crossed(rider, section, step);
         Stint& stint = stints[rider.id];
-        const double theta = scene_->forced() ? 1 : step.fraction_at(map_.section);
-        State& y = stint.crossings.emplace_back(scene_->size);
-        for (std::size_t i = 0; i < y.size(); ++i) y[i] = step.interpolate(i, theta);
+        scene_->interpolate_crossing(step, map_.section, stint.crossings.emplace_back());
         return stint.complete = stint.crossings.size() == crossings;
     };
     std::vector<Rider*> going;

@@ -124,6 +124,7 @@ private:
         for (const std::size_t i : dying_) made.ceiling[i] = rung.level + invasion_.shape[i];
         for (std::size_t a = 0; a < free_.size(); ++a) {
             const auto row = static_cast<Eigen::Index>(a);
+            made.free |= bit(free_[a]);
             made.ellipsoid.centre[free_[a]] = cycle_.point[free_[a]];
             made.reach = std::max(made.reach, rung.radius * basis_.row(row).norm());
             for (std::size_t b = 0; b < free_.size(); ++b) {

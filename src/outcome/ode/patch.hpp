@@ -11,6 +11,7 @@ namespace omegamap {
 struct Patch {
     Region ellipsoid;
     State ceiling;
+    Mask free = 0;  ///< the variables of the ellipsoid
     /// No scaled component of a state in the ellipsoid is further than this from its centre.
     double reach = 0;
 

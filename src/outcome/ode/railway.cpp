@@ -84,10 +84,8 @@ bool Railway::lay(const Line& line) {
     const Watch watch{catalogue_->watch().regions,
                       {head.map.section},
                       [&](Rider& rider, std::size_t, const Step& step) {
-                          State& y = arrivals.emplace_back(scene_->size);
-                          const double theta = step.fraction_at(head.map.section);
-                          for (std::size_t i = 0; i < y.size(); ++i)
-                              y[i] = step.interpolate(i, theta);
+                          scene_->interpolate_crossing(step, head.map.section,
+                                                       arrivals.emplace_back());
                           // Off the plane the first crossing may be far from the surface.
                           return ++rider.streak == (scene_->size > 2 ? 2 : 1);
                       }};

@@ -16,7 +16,7 @@ std::vector<std::size_t> members(Mask mask) {
 Scene::Scene(System system, const Numerics& settings, Meter& work)
     : numerics(settings),
       meter(work),
-      herd(std::move(system), work, !settings.second_opinion),
+      herd(std::move(system), work, settings.second_opinion),
       size(herd.field().size()),
       populations_(herd.field().system().populations()) {}
 
@@ -32,7 +32,7 @@ Herd& Scene::framed(std::size_t vectors) {
     auto& kept = framed_.at(vectors - 1);
     if (!kept) {
         kept = std::make_unique<Herd>(field().system().with_frame(vectors), meter,
-                                      !numerics.second_opinion);
+                                      numerics.second_opinion);
     }
     kept->field().bind(parameters_, period_, units_);
     return *kept;
@@ -72,6 +72,12 @@ double Scene::distance(const State& a, const State& b, Mask mask) const {
         if (has(mask, i)) largest = std::max(largest, std::abs(a[i] - b[i]) / scale(i));
     }
     return largest;
+}
+
+void Scene::interpolate_crossing(const Step& step, const Section& section, State& y) const {
+    const double theta = forced() ? 1 : step.fraction_at(section);
+    y.resize(size);
+    for (std::size_t i = 0; i < size; ++i) y[i] = step.interpolate(i, theta);
 }
 
 std::vector<double> Scene::plain(const State& y) const {

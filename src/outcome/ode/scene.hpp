@@ -66,6 +66,8 @@ public:
     double top(std::size_t i) const { return std::log(units_[i]); }
     /// The largest scaled difference over the variables of `mask`.
     double distance(const State& a, const State& b, Mask mask) const;
+    /// Where a step crossed a section, by interpolation.
+    void interpolate_crossing(const Step& step, const Section& section, State& y) const;
     /// The model's own variables.
     std::vector<double> plain(const State& y) const;
 

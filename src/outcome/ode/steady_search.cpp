@@ -56,6 +56,7 @@ SteadySearch::Kind SteadySearch::kind_of(const Rest& rest, bool& fresh) {
 }
 
 Finding SteadySearch::probe(const State& y) {
+    if (scene_->forced()) return {};
     const auto rest = find_rest(*scene_, y);
     if (!rest) return {};
     if (rest->face.alive == scene_->everything()) centre_ = rest->y;
@@ -105,7 +106,7 @@ bool SteadySearch::in_continuum(const Rest& rest) {
 }
 
 Finding SteadySearch::examine(const State& y) {
-    if (!nearly_still(y)) return {};
+    if (scene_->forced() || !nearly_still(y)) return {};
     if (const auto sinking = sinking_to_rest(*scene_, y)) {
         Attractor attractor = steady_attractor(*scene_, sinking->first, sinking->second);
         const auto seen = catalogue_->find(attractor);

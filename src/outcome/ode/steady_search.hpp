@@ -6,6 +6,7 @@
 namespace omegamap {
 
 /// Finds the steady attractors of an autonomous model from the states that riders are in.
+/// Under forcing it finds nothing.
 class SteadySearch {
 public:
     /// All must outlive the search.

@@ -1,0 +1,120 @@
+#include "flow/lane_stepper.hpp"
+
+#include <array>
+#include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
+#include <tuple>
+#include <utility>
+
+#include "flow/prince_dormand.hpp"
+
+namespace omegamap {
+namespace {
+
+template <std::size_t count>
+struct Weights {
+    explicit Weights(auto... numbers) : values{numbers...} {}
+    std::array<double, count> values;
+};
+
+/// Odeint's operations, as no more than the weights of a linear combination.
+struct LaneOperations {
+    template <class...>
+    using scale_sum2 = Weights<2>;
+    template <class...>
+    using scale_sum3 = Weights<3>;
+    template <class...>
+    using scale_sum4 = Weights<4>;
+    template <class...>
+    using scale_sum5 = Weights<5>;
+    template <class...>
+    using scale_sum6 = Weights<6>;
+    template <class...>
+    using scale_sum7 = Weights<7>;
+    template <class...>
+    using scale_sum8 = Weights<8>;
+    template <class...>
+    using scale_sum9 = Weights<9>;
+    template <class...>
+    using scale_sum10 = Weights<10>;
+    template <class...>
+    using scale_sum11 = Weights<11>;
+    template <class...>
+    using scale_sum12 = Weights<12>;
+    template <class...>
+    using scale_sum13 = Weights<13>;
+    template <class...>
+    using scale_sum14 = Weights<14>;
+};
+
+/// Hands each of Odeint's linear combinations to the kernel, without its zero terms.
+struct LaneAlgebra {
+    const Kernels* kernels = nullptr;
+    const Block* block = nullptr;
+
+    /// The arguments are the terms and then their weights.
+    void combine(Rows& out, const auto&... arguments) const {
+        constexpr std::size_t size = sizeof...(arguments) - 1;
+        const auto all = std::tie(arguments...);
+        std::array<const double*, size> terms;
+        std::array<double, size> weights;
+        std::size_t count = 0;
+        const auto add = [&](const Rows& term, double weight) {
+            terms[count] = term.data();
+            weights[count] = weight;
+            count += weight != 0 ? 1 : 0;
+        };
+        [&]<std::size_t... j>(std::index_sequence<j...>) {
+            (add(std::get<j>(all), std::get<size>(all).values[j]), ...);
+        }
+        (std::make_index_sequence<size>());
+        kernels->combine(*block, out.data(), terms.data(), weights.data(), count);
+    }
+
+    void for_each3(auto&&... all) const { combine(all...); }
+    void for_each4(auto&&... all) const { combine(all...); }
+    void for_each5(auto&&... all) const { combine(all...); }
+    void for_each6(auto&&... all) const { combine(all...); }
+    void for_each7(auto&&... all) const { combine(all...); }
+    void for_each8(auto&&... all) const { combine(all...); }
+    void for_each9(auto&&... all) const { combine(all...); }
+    void for_each10(auto&&... all) const { combine(all...); }
+    void for_each11(auto&&... all) const { combine(all...); }
+    void for_each12(auto&&... all) const { combine(all...); }
+    void for_each13(auto&&... all) const { combine(all...); }
+    void for_each14(auto&&... all) const { combine(all...); }
+    void for_each15(auto&&... all) const { combine(all...); }
+};
+
+}  // namespace
+
+struct LaneStepper::Odeint {
+    using Fifth = boost::numeric::odeint::runge_kutta_dopri5<Rows, double, Rows, double,
+                                                             LaneAlgebra, LaneOperations>;
+    using Eighth = EighthOrder<Rows, LaneAlgebra, LaneOperations>;
+
+    int order;
+    Rates rates;
+    Fifth fifth;
+    Eighth eighth;
+};
+
+LaneStepper::LaneStepper(const Pair& pair, const Kernels& kernels, const Block& block,
+                         Rates rates) {
+    const LaneAlgebra algebra{&kernels, &block};
+    odeint_ = std::make_unique<Odeint>(Odeint{pair.order, std::move(rates), Odeint::Fifth(algebra),
+                                              prince_dormand<Odeint::Eighth>(algebra)});
+}
+
+LaneStepper::~LaneStepper() = default;
+
+void LaneStepper::step(const Rows& y, const Rows& k, Rows& y1, Rows& k1, Rows& error) {
+    const auto rates = std::cref(odeint_->rates);
+    if (odeint_->order == dormand_prince_5.order) {
+        odeint_->fifth.do_step(rates, y, k, 0.0, y1, k1, 1.0, error);
+    } else {
+        odeint_->eighth.do_step(rates, y, k, 0.0, y1, 1.0, error);
+        rates(y1, k1, 1.0);
+    }
+}
+
+}  // namespace omegamap
