@@ -144,8 +144,7 @@ HWY_INLINE Vec step_factor(Vec ratio, int order) {
                                            hn::Sub(hn::ShiftRight<6>(x), hn::ShiftRight<8>(x)));
     const auto bias = hn::Set(du, one + (order == 8 ? one >> 3 : fifth_of_one));
     const Vec root = hn::BitCast(d, hn::Sub(bias, part));
-    static const double SF = getenv("SF") ? atof(getenv("SF")) : 0.88;
-    return hn::Min(hn::Max(hn::Mul(root, all(SF)), all(0.2)), all(5));
+    return hn::Min(hn::Max(hn::Mul(root, all(order == 8 ? 0.82 : 0.88)), all(0.2)), all(5));
 }
 
 LaneMask commit(const Block& shared) {

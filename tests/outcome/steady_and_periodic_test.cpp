@@ -107,6 +107,35 @@ TEST(Cycles, FiveCyclesOfTheDuffingOscillator) {
     }
 }
 
+TEST(Cycles, AWeakCyclesTrapStopsShortOfItsNeighbours) {
+    // z = x - sin t obeys z' = -z (z - 0.3) (z - 0.34) / 50: it ends at 0.34 if it begins above
+    // 0.3.
+    const std::string z = "(x - sin(t))";
+    const Model model =
+        model_from({"x = cos(t) - " + z + "*(" + z + " - 0.3)*(" + z + " - 0.34)/50", "y = x - y"},
+                   uniform_box(-0.5, 0.35), "period = \"2*pi\"\nsigned = [\"x\", \"y\"]");
+    const Portrait portrait = portrait_of(model, {}, 128);
+    ASSERT_EQ(portrait.attractors.size(), 2);
+    ASSERT_EQ(portrait.count(Outcome::limit_cycle), 128);
+    StartBox box(model);
+    box.bind({});
+    State start;
+    for (std::size_t k = 0; k < portrait.fates.size(); ++k) {
+        box.draw(Starts{}.seed, 0, k, start);
+        EXPECT_NEAR(portrait.attractors.at(static_cast<std::size_t>(portrait.fates[k])).mean[0],
+                    start[0] > 0.3 ? 0.34 : 0, 1e-5);
+    }
+}
+
+TEST(Cycles, TheExponentHoldsWhereTheMapBendsSharply) {
+    // z = x - sin t decays at the rate 0.1 at 0, and at another beyond a ten-thousandth.
+    const std::string z = "(x - sin(t))";
+    const Model model =
+        model_from({"x = cos(t) - " + z + "*(0.1 + tanh(1e4*" + z + ")/20)", "y = x - y"},
+                   uniform_box(-1, 1), "period = \"2*pi\"\nsigned = [\"x\", \"y\"]");
+    EXPECT_NEAR(sole_cycle(portrait_of(model, {}, 8), 2 * M_PI).exponent, -0.1, 1e-4);
+}
+
 TEST(Neutral, LotkaVolterraOrbitsAreOneFamily) {
     const Model model = model_from({"r = 0.7*r - 0.4*r*w", "w = -1.2*w + 0.3*r*w"}, "[0.1, 10]");
     const Attractor family = sole(portrait_of(model), Outcome::persistence, Motion::neutral);

@@ -167,15 +167,19 @@ private:
         }
     }
 
-    /// Runs rounds until these riders are decided or have had the work of `limit`. Leaves the
-    /// undecided ones in `left`.
-    void settle(std::vector<Rider*>& left, std::uint64_t limit) {
+    /// Runs rounds until these riders have had the work of `limit`, or all but `spared` are
+    /// decided. Leaves the undecided ones in `left`.
+    void settle(std::vector<Rider*>& left, std::uint64_t limit, std::size_t spared = 0) {
+        const auto undecided_still = [&] {
+            return static_cast<std::size_t>(
+                std::ranges::count_if(left, [&](Rider* rider) { return is_pending(*rider); }));
+        };
         std::vector<Rider*> going = left;
         const auto weed = [&] {
             std::erase_if(
                 going, [&](Rider* rider) { return !is_pending(*rider) || rider->work >= limit; });
         };
-        for (weed(); !going.empty(); weed()) {
+        for (weed(); !going.empty() && undecided_still() > spared; weed()) {
             const auto by_work = [](const Rider* a, const Rider* b) { return a->work < b->work; };
             const std::uint64_t least =
                 (*std::min_element(going.begin(), going.end(), by_work))->work;
@@ -213,12 +217,11 @@ private:
         }
     }
 
-    /// Gives the first few riders their whole budget. False if the others are given up.
+    /// Whether half of the first few riders are decided within their whole budget.
     bool vanguard_arrives(const std::vector<Rider*>& left) {
         std::vector<Rider*> ahead(left.begin(), left.begin() + vanguard);
-        settle(ahead, scene_.numerics.max_steps);
-        for (Rider* rider : ahead) record(*rider, {.reason = Reason::budget});
-        return 2 * ahead.size() <= vanguard;
+        settle(ahead, scene_.numerics.max_steps, vanguard / 2);
+        return ahead.size() <= vanguard / 2;
     }
 
     Portrait portrait() {

@@ -5,8 +5,6 @@
 namespace omegamap {
 namespace {
 
-/// Differences of the return map give the logarithm of a multiplier above this to three digits.
-constexpr double resolved_multiplier = 3e-3;
 constexpr int most_frame_returns = 6;
 /// Power iterations on the dying populations' proportions.
 constexpr int most_invasion_returns = 60;

@@ -20,6 +20,17 @@ constexpr double own_end_on_section = 1e3;
 /// Ceilings of dying populations are tried this many e-folds apart, down from their start box.
 constexpr double ceiling_gap = 1.5;
 constexpr double patch_patience = 8;
+/// A patch is widened if one real multiplier is above the first of these and the rest are below the
+/// second.
+constexpr double weak_multiplier = 0.8;
+constexpr double strong_multiplier = 0.2;
+/// Widening costs what an e-fold costs some 60 riders, and saves each a few.
+constexpr std::size_t widening_repays = 32;
+/// On a widened patch one return departs from the linear map by no more than this share of the
+/// radius, so that it does not fold.
+constexpr double unfolded = 0.25;
+/// Samples must arrive within this share of the smaller shell: the margin between them.
+constexpr double allowed_arrival = 0.9;
 
 class PatchMaker {
 public:
@@ -34,7 +45,7 @@ public:
           dual_(free_.empty() ? basis_ : inverse(basis_)),
           margin_(1 - operator_norm(dual_ * cycle.monodromy * basis_)) {}
 
-    std::optional<Patch> make() {
+    std::optional<Patch> make(std::size_t riders) {
         if (!(margin_ > 0)) return {};
         const double smallest = 10 * scene_.fine_tolerance() / margin_;
         const double own_end = own_end_on_section * scene_.numerics.tolerance / margin_;
@@ -46,7 +57,10 @@ public:
         const auto outer =
             free_.empty() ? shell(0) : descend(shell, [&](Rung r) { return r.radius > smallest; });
         if (!outer) return {};
-        if (dying_.empty()) return patch(*outer);
+        if (dying_.empty()) {
+            return patch(riders >= widening_repays ? Rung{widened(outer->radius), sunk_level}
+                                                   : *outer);
+        }
 
         // Half the radius leaves room for what the dying populations add.
         const double top =
@@ -92,6 +106,51 @@ private:
         return {};
     }
 
+    /// A weak multiplier leaves little room for a departure. But where it alone is weak, and real,
+    /// orbits move along a line, and a shell drains if many returns take it into the next smaller.
+    /// About a focus the samples could miss the basins of a resonance between two shells.
+    double widened(double radius) {
+        const auto& multipliers = cycle_.multipliers;
+        if (!scene_.numerics.shortcuts || cycle_.multiplier() < weak_multiplier ||
+            (multipliers.size() > 1 && std::abs(multipliers[1].value) > strong_multiplier))
+            return radius;
+        // The linear map would take a shell a little beyond the next.
+        const auto returns = static_cast<std::size_t>(
+            std::ceil(1.5 * std::log(patch_ratio) / std::log(cycle_.multiplier())));
+        const ReturnMap many{cycle_.map.section, returns * cycle_.map.crossings,
+                             returns * cycle_.map.work};
+        if (many.work > scene_.numerics.max_steps) return radius;
+        std::vector<State> samples;
+        std::vector<double> radii;
+        for (int turn = 0; turn < static_cast<int>(shells_per_batch); ++turn) {
+            const double wider = radius / std::pow(patch_ratio, turn + 1);
+            if (wider > widest_patch) break;
+            add_samples({wider, sunk_level}, turn, samples);
+            radii.resize(samples.size(), wider);
+        }
+        const double tolerance = scene_.numerics.tolerance;
+        const auto once = images(scene_, cycle_.map, samples, tolerance, patch_patience);
+        for (std::size_t s = 0; s < samples.size(); ++s) {
+            const auto& event = once[s];
+            if (!event || !(departure(samples[s], event->y) < unfolded * radii[s]))
+                samples.resize(s);
+        }
+        const auto last = images(scene_, many, samples, tolerance, 1);
+        for (std::size_t s = 0; s < radii.size(); ++s) {
+            const auto event = s < last.size() ? last[s] : std::nullopt;
+            const bool drains =
+                event && (dual_ * difference(scene_, event->y, cycle_.point, free_)).norm() <
+                             allowed_arrival * patch_ratio * radii[s];
+            if (!drains) return patch_ratio * radii[s];
+        }
+        return radii.empty() ? radius : radii.back();
+    }
+
+    double departure(const State& from, const State& to) const {
+        const Vector linear = cycle_.monodromy * difference(scene_, from, cycle_.point, free_);
+        return (dual_ * (difference(scene_, to, cycle_.point, free_) - linear)).norm();
+    }
+
     void add_samples(Rung rung, int turn, std::vector<State>& samples) const {
         State corner = cycle_.point;
         for (const std::size_t i : dying_) corner[i] = rung.level + invasion_.shape[i];
@@ -111,9 +170,7 @@ private:
         for (const std::size_t i : dying_) {
             if (!(to[i] < rung.level + invasion_.shape[i] + invasion_.fall[i] / 4)) return false;
         }
-        const Vector linear = cycle_.monodromy * difference(scene_, from, cycle_.point, free_);
-        const Vector departure = dual_ * (difference(scene_, to, cycle_.point, free_) - linear);
-        return departure.norm() <= allowed_departure * margin_ * rung.radius;
+        return departure(from, to) <= allowed_departure * margin_ * rung.radius;
     }
 
     Patch patch(Rung rung) const {
@@ -154,12 +211,12 @@ bool Patch::contains(const State& y) const {
 }
 
 std::optional<Patch> cycle_patch(Scene& scene, const Cycle& cycle,
-                                 const std::optional<Invasion>& invasion) {
+                                 const std::optional<Invasion>& invasion, std::size_t riders) {
     const auto basis = cycle.multipliers.empty()
                            ? Matrix()
                            : contracting_basis(cycle.monodromy, cycle.multipliers, Time::discrete);
     if (!basis) return {};
-    return PatchMaker(scene, cycle, invasion, *basis).make();
+    return PatchMaker(scene, cycle, invasion, *basis).make(riders);
 }
 
 }  // namespace omegamap

@@ -18,8 +18,9 @@ struct Patch {
     bool contains(const State& y) const;
 };
 
-/// `invasion` is needed if the cycle has dying populations. Empty if no patch passes the checks.
+/// `invasion` is needed if the cycle has dying populations, and `riders` is how many the patch is
+/// for. Empty if no patch passes the checks.
 std::optional<Patch> cycle_patch(Scene& scene, const Cycle& cycle,
-                                 const std::optional<Invasion>& invasion);
+                                 const std::optional<Invasion>& invasion, std::size_t riders);
 
 }  // namespace omegamap

@@ -31,6 +31,9 @@ constexpr double least_fall = 0.02;
 constexpr double mixing = 2.5;
 /// The kick, as a share of the spread, that tells an attracting torus from a neutral one.
 constexpr double kick_size = 0.05;
+/// A kicked orbit is part of the torus again when their averages differ by this share of the
+/// spread.
+constexpr double back_on_torus = 3e-4;
 /// Crossings sampled of a torus, which leaves gaps of about a hundredth of its size.
 constexpr std::size_t torus_points = 768;
 
@@ -224,11 +227,27 @@ private:
         found_.result = Probation::Result::attractor;
         found_.motion = returning > apart ? Motion::quasi_periodic : Motion::neutral;
         found_.map.crossings = length_;
-        // The orbits share a record, so only one of them brings new points.
-        keep_points(
-            {ensemble_.run(std::max(length_, torus_points), scene_.numerics.tolerance).front()});
-        if (found_.points.size() < torus_points) found_.result = Probation::Result::unsettled;
+        if (!sample_torus(late, tolerance)) found_.result = Probation::Result::unsettled;
         return found_;
+    }
+
+    /// Near a resonance an orbit's crossings come in clusters, which show nothing of the gaps
+    /// between them. The orbits of one record share theirs, but a kick shifts them.
+    bool sample_torus(Stints kicked, double tolerance) {
+        const Stint reference = stints_.front();
+        std::erase_if(kicked, [&](const Stint& stint) {
+            return !stint.complete || separation(stint, reference, alive()) >
+                                          back_on_torus * spread_of(reference, alive());
+        });
+        // The last of them only measure the gaps: see Cloud.
+        for (std::size_t k = kicked.size() / 2; k < kicked.size(); ++k) {
+            auto& crossings = kicked[k].crossings;
+            crossings.erase(crossings.begin(), crossings.end() - first_stint);
+        }
+        const bool enough = (1 + kicked.size() / 2) * length_ >= torus_points;
+        keep_points({enough ? reference : ensemble_.run(torus_points, tolerance).front()});
+        keep_points(kicked);
+        return found_.points.size() >= torus_points;
     }
 
     bool mixed() const {
@@ -260,7 +279,10 @@ private:
         if (!next_stint(scene_.numerics.tolerance)) return found_;
         double gained = 0, time = 0;
         for (int stint = 1; ensemble_.work() < 4 * exposure || stint <= 4; ++stint) {
-            if (stint % 4 == 0) length_ *= 2;
+            // A longer stint would mostly overshoot the exposure.
+            const bool nearly_there =
+                2 * ensemble_.work() > exposure && ensemble_.work() < exposure;
+            if (stint % 4 == 0 && !nearly_there) length_ *= 2;
             if (!next_stint(scene_.numerics.tolerance) || repeats()) break;
             if (earlier_.empty() || !populations_steady()) continue;
             keep_points(stints_);

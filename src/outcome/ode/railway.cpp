@@ -38,7 +38,7 @@ void Railway::serve(std::size_t attractor, const Rest& rest, const std::vector<M
     const auto multiplier = [&](std::size_t k) {
         return std::exp(period * spectrum[k].value.real());
     };
-    if (multiplier(0) < slow_spiral || !repays(multiplier(0), riders_->size())) return;
+    if (multiplier(0) < slow_spiral || !repays(multiplier(0), riders())) return;
     if (spectrum.size() > 2 && multiplier(2) > fast_multiplier * multiplier(0)) return;
 
     // The section is in the variable that swings the most; the rail starts along the line where
@@ -61,7 +61,7 @@ bool Railway::serve(std::size_t attractor, const Cycle& cycle, const State* cent
     if (!scene_->numerics.shortcuts || scene_->forced() || cycle.face.alive != scene_->everything())
         return false;
     const auto& multipliers = cycle.multipliers;
-    if (cycle.map.crossings > 1 || !repays(cycle.multiplier(), riders_->size())) return false;
+    if (cycle.map.crossings > 1 || !repays(cycle.multiplier(), riders())) return false;
     const bool planar = multipliers.size() == 1;
     if (!planar &&
         !(std::abs(multipliers[1].value) < fast_multiplier * multipliers[0].value.real()))
@@ -115,7 +115,7 @@ bool Railway::tighten() {
     catalogue_->remove_rails();
     for (const Line& line : lines_) {
         if (lay(line) || !line.needs_patch) continue;
-        if (auto patch = cycle_patch(*scene_, *line.needs_patch, {})) {
+        if (auto patch = cycle_patch(*scene_, *line.needs_patch, {}, riders())) {
             catalogue_->add_trap(line.attractor, line.head.map.section, std::move(*patch));
         }
     }

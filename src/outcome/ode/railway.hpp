@@ -19,6 +19,9 @@ public:
     /// For a stable cycle. True if the rail does all that a patch would.
     bool serve(std::size_t attractor, const Cycle& cycle, const State* centre);
 
+    /// How many riders the traps are for.
+    std::size_t riders() const { return riders_->size(); }
+
     /// True if the rails have just been replaced, which voids what the old ones caught.
     bool tighten();
 

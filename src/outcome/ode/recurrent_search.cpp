@@ -147,7 +147,8 @@ Finding RecurrentSearch::admit(const Cycle& cycle, const State& y, const State* 
         index = catalogue_->add(std::move(attractor));
     }
     bool trapped = railway_->serve(*index, cycle, centre);
-    if (auto patch = trapped ? std::nullopt : cycle_patch(*scene_, cycle, invasion)) {
+    if (auto patch =
+            trapped ? std::nullopt : cycle_patch(*scene_, cycle, invasion, railway_->riders())) {
         catalogue_->add_trap(*index, cycle.map.section, std::move(*patch));
         trapped = true;
     }

@@ -13,6 +13,10 @@ constexpr double forward_step = 1e-5;
 constexpr double central_step = 1e-4;
 /// A multiplier within this of the unit circle is recomputed by central differences.
 constexpr double near_unit_circle = 0.02;
+/// Where the map bends sharply, as on a cycle of many periods, differences are taken over ever
+/// shorter steps until two give the leading multiplier to this share.
+constexpr double multiplier_agreement = 1e-3;
+constexpr double shortest_difference = 1e-7;
 /// A Newton correction below this ends the search: the next would be below 1e-10.
 constexpr double last_correction = 1e-7;
 /// A residual of this many fine tolerances is the error of the integration itself.
@@ -33,10 +37,9 @@ double depth_factor(Scene& scene, const State& y, const std::vector<std::size_t>
 }
 
 /// By forward differences from `at`, the image of the point; without it, by central ones.
-bool differentiate(Scene& scene, Cycle& cycle, const State* at) {
+bool differentiate(Scene& scene, Cycle& cycle, double step, const State* at = nullptr) {
     const auto free = members(free_variables(scene, cycle.map, cycle.face));
     const auto m = static_cast<Eigen::Index>(free.size());
-    const double step = at != nullptr ? forward_step : central_step;
     cycle.monodromy.resize(m, m);
     for (Eigen::Index j = 0; j < m; ++j) {
         const Vector offset = step * Vector::Unit(m, j);
@@ -66,7 +69,7 @@ public:
         const double miss = residual.norm();
         if (miss > best_miss_ && ++setbacks_ > allowed_setbacks) return Progress::failed;
         // The Jacobian is kept while the point stays where it was computed.
-        if (stale_ && !differentiate(scene_, cycle_, &mapped->y)) return retreat();
+        if (stale_ && !differentiate(scene_, cycle_, forward_step, &mapped->y)) return retreat();
         best_miss_ = std::min(best_miss_, miss);
         fallback_ = std::move(mapped->y);
 
@@ -140,6 +143,24 @@ std::size_t least_crossings(Scene& scene, const Cycle& cycle) {
     return cycle.map.crossings;
 }
 
+/// Begins with the monodromy that Newton's method left.
+bool find_multipliers(Scene& scene, Cycle& cycle) {
+    cycle.multipliers = modes(cycle.monodromy, Time::discrete);
+    const double rough = cycle.multiplier();
+    const bool critical = std::abs(rough - 1) < near_unit_circle;
+    // Elsewhere the exponent does not come from the multipliers, or the cycle clearly repels.
+    const bool needed = cycle.multipliers.size() > 1 && rough > resolved_multiplier && rough < 2;
+    if (!critical && !needed) return true;
+    for (double step = critical ? central_step : forward_step; step > shortest_difference;) {
+        const double before = cycle.multiplier();
+        if (!differentiate(scene, cycle, step)) return false;
+        cycle.multipliers = modes(cycle.monodromy, Time::discrete);
+        if (std::abs(cycle.multiplier() - before) <= multiplier_agreement * before) break;
+        step /= 4;
+    }
+    return true;
+}
+
 }  // namespace
 
 State displaced(const Scene& scene, State y, const std::vector<std::size_t>& variables,
@@ -177,11 +198,7 @@ std::optional<Cycle> shoot(Scene& scene, const ReturnMap& map, Face face, State 
         return shoot(scene, {map.section, least, map.work * least / map.crossings}, cycle.face,
                      cycle.point, centre);
     }
-    cycle.multipliers = modes(cycle.monodromy, Time::discrete);
-    if (std::abs(cycle.multiplier() - 1) < near_unit_circle) {
-        if (!differentiate(scene, cycle, nullptr)) return {};
-        cycle.multipliers = modes(cycle.monodromy, Time::discrete);
-    }
+    if (!find_multipliers(scene, cycle)) return {};
     if (cycle.multipliers.empty() && cycle.monodromy.size() > 0) return {};
     return cycle;
 }
