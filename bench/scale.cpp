@@ -5,16 +5,16 @@
 
 #include <algorithm>
 #include <deque>
+#include <numeric>
 #include <queue>
 #include <utility>
 
-#include "atlas/bytes.hpp"
 #include "atlas/create.hpp"
 #include "atlas/writer.hpp"
+#include "survey/clock.hpp"
 #include "survey/master.hpp"
+#include "survey/pilot.hpp"
 #include "survey/run.hpp"
-#include "survey/spread.hpp"
-#include "survey/stop.hpp"
 #include "survey/surveyor.hpp"
 
 namespace omegamap {
@@ -28,12 +28,16 @@ constexpr double polls_seconds = 2e-3;
 struct Costs {
     double service = 0;                      ///< the master's seconds for one request
     double write_tile = 0, write_point = 0;  ///< a write takes the first, and the second per point
+    double longest_call = 0;                 ///< the share of a write in which a rank is deaf
+    double slowdown = 1;                     ///< of the file system, against the measured one
     std::vector<double> points;
     std::uint64_t rows = 0, columns = 0, largest_tile = 0;
 
-    double write(std::uint64_t count) const {
+    double local_write(std::uint64_t count) const {
         return write_tile + write_point * static_cast<double>(count);
     }
+    double write(std::uint64_t count) const { return slowdown * local_write(count); }
+    double deafness(std::uint64_t count) const { return longest_call * write(count); }
     /// That of the measured cell in which the point lies.
     double point(std::uint64_t index) const {
         return points[index / side * rows / side * columns + index % side * columns / side];
@@ -64,47 +68,49 @@ double time_master(const World& world) {
     return 0;
 }
 
+double median(std::vector<double> values) {
+    std::ranges::sort(values);
+    return values[values.size() / 2];
+}
+
 void time_writes(const Survey& survey, const char* file, Costs& costs) {
     const Layout layout(survey);
     create_atlas(file, survey);
     AtlasWriter writer(file, layout, MPI_COMM_SELF);
-    const auto mean_seconds = [&](std::uint64_t count) {
+    const auto usual_seconds = [&](std::uint64_t count) {
         constexpr int writes = 200;
         const std::vector<std::string> rows(count, std::string(layout.row_bytes, 'x'));
-        const Stopwatch watch;
-        for (int i = 0; i < writes; ++i) writer.write(i * 37 % (layout.points - count), rows);
-        return watch.seconds() / writes;
+        std::vector<double> seconds, longest(writes);
+        for (int i = 0; i < writes; ++i) {
+            Stopwatch whole, call;
+            writer.write(i * 37 % (layout.points - count), rows, [&] {
+                longest[i] = std::max(longest[i], std::exchange(call, {}).seconds());
+            });
+            seconds.push_back(whole.seconds());
+        }
+        costs.longest_call = std::max(costs.longest_call, median(longest) / median(seconds));
+        return median(seconds);
     };
     const std::uint64_t many = layout.points / 2;
-    costs.write_tile = mean_seconds(layout.grid[1].size / 2);
+    costs.write_tile = usual_seconds(layout.grid[1].size / 2);
     costs.write_point =
-        std::max(mean_seconds(many) - costs.write_tile, 0.0) / static_cast<double>(many);
+        std::max(usual_seconds(many) - costs.write_tile, 0.0) / static_cast<double>(many);
     std::filesystem::remove(file);
 }
 
-std::vector<double> time_points(const World& world, const Survey& survey) {
+std::vector<double> time_every_point(const World& world, const Survey& survey) {
     Surveyor surveyor(survey, world.threads());
-    const auto time_point = [&](std::size_t thread, std::uint64_t index, const Interrupt& stop) {
-        surveyor.prepare(thread);
-        const double before = thread_seconds();
-        surveyor.row(thread, index, stop);
-        std::string bytes;
-        append_bytes(bytes, thread_seconds() - before);
-        return bytes;
-    };
-    std::vector<double> seconds;
-    for (const auto& result : spread(world, surveyor.layout().points, time_point).results) {
-        std::string_view bytes = *result;
-        seconds.push_back(take_bytes<double>(bytes));
-    }
-    return seconds;
+    std::vector<std::uint64_t> indices(surveyor.layout().points);
+    std::iota(indices.begin(), indices.end(), 0);
+    return time_points(world, surveyor, indices).value();
 }
 
 template <class Value>
 using Earliest = std::priority_queue<std::pair<double, Value>,
                                      std::vector<std::pair<double, Value>>, std::greater<>>;
 
-/// A rank in simulated time. A write takes one thread's core for as long as it lasts.
+/// A rank in simulated time. Its main thread writes one tile after another. That takes from a
+/// computing thread what a local write costs; the rest of a slower write is spent waiting.
 class ReplayedRank {
 public:
     ReplayedRank(const Costs& costs, std::size_t threads, std::size_t ranks)
@@ -116,53 +122,84 @@ public:
 
     /// Takes the master's answer, and goes on to its next request or else to its end.
     void receive(double time, Tile tile, std::uint64_t left) {
-        while (!running_.empty() && running_.top().first <= time) finish_one();
+        while (next_event() <= time) advance();
         now = time;
         if (tile.count > 0) tiles_.push_back(tile);
-        waiting_ += tile.count;
+        load_.waiting += tile.count;
         appetite_.received(tile.count, left);
         begin_items();
-        while (tile.count > 0 ? !appetite_.is_hungry(waiting_, running_.size())
-                              : !running_.empty()) {
-            finish_one();
-        }
+        while (tile.count > 0 ? !appetite_.is_hungry(load_) : next_event() < never) advance();
+        if (tile.count == 0) now = std::max(now, writing_until_);
     }
+
+    /// How long a note may go unseen: the worst case, for a write like the latest.
+    double deafness() const { return costs_->deafness(latest_written_); }
 
     double now = 0, useful = 0;
 
 private:
+    static constexpr double never = std::numeric_limits<double>::infinity();
+
+    struct Item {
+        double cost = 0;
+        std::uint64_t ends_tile = 0;  ///< the tile's size, if this is its last item
+
+        auto operator<=>(const Item&) const = default;
+    };
+
+    double next_item() const { return running_.empty() ? never : running_.top().first; }
+    double next_harvest() const { return load_.ripe > 0 ? std::max(now, writing_until_) : never; }
+    double next_event() const { return std::min(next_item(), next_harvest()); }
+
+    void advance() {
+        const bool is_harvest = next_harvest() <= next_item();
+        now = next_event();
+        if (!is_harvest) return finish_item();
+        writing_until_ = now + std::exchange(ripe_seconds_, 0);
+        load_.ripe = 0;
+    }
+
     void begin_items() {
-        for (; waiting_ > 0 && running_.size() < threads_; --waiting_) {
+        for (; load_.waiting > 0 && load_.running < threads_; --load_.waiting, ++load_.running) {
             const Tile tile = tiles_.front();
             const double cost = costs_->point(tile.first + begun_);
-            const bool is_last = ++begun_ == tile.count;
-            running_.emplace(now + cost + (is_last ? costs_->write(tile.count) : 0), cost);
-            if (!is_last) continue;
+            if (++begun_ < tile.count) {
+                running_.emplace(now + cost, Item{cost});
+                continue;
+            }
+            running_.emplace(now + cost + costs_->local_write(tile.count), Item{cost, tile.count});
             tiles_.pop_front();
             begun_ = 0;
         }
     }
 
-    void finish_one() {
-        const auto [time, cost] = running_.top();
+    void finish_item() {
+        const Item item = running_.top().second;
         running_.pop();
-        now = time;
+        --load_.running;
         ++items_;
-        seconds_ += cost;
-        useful += cost;
+        seconds_ += item.cost;
+        useful += item.cost;
+        if (item.ends_tile > 0) {
+            ++load_.ripe;
+            ripe_seconds_ += costs_->write(item.ends_tile);
+            latest_written_ = item.ends_tile;
+        }
         begin_items();
     }
 
     const Costs* costs_;
     std::size_t threads_;
     Appetite appetite_;
+    Load load_;
     std::deque<Tile> tiles_;
-    Earliest<double> running_;
-    std::uint64_t begun_ = 0, waiting_ = 0, items_ = 0;
-    double seconds_ = 0;
+    Earliest<Item> running_;
+    std::uint64_t begun_ = 0, items_ = 0, latest_written_ = 0;
+    double seconds_ = 0, ripe_seconds_ = 0, writing_until_ = 0;
 };
 
-void replay(const Costs& costs, std::size_t cores, std::size_t threads, const char* writes) {
+void replay(Costs costs, std::size_t cores, std::size_t threads, double slowdown) {
+    costs.slowdown = slowdown;
     const std::size_t size = cores / threads;
     Schedule schedule({{0, side * side}}, size);
     std::vector<ReplayedRank> ranks(size, ReplayedRank(costs, threads, size));
@@ -173,25 +210,26 @@ void replay(const Costs& costs, std::size_t cores, std::size_t threads, const ch
     for (; !requests.empty(); ++tiles) {
         const auto [time, rank] = requests.top();
         requests.pop();
+        ReplayedRank& worker = ranks[rank];
         master_free = std::max(master_free, time) + costs.service;
-        const Tile tile = schedule.next(ranks[rank].request());
-        // Rank 0 answers nobody while it writes a tile of its own.
-        if (rank == 0) master_free += costs.write(tile.count);
-        ranks[rank].receive(master_free + polls_seconds, tile, schedule.left());
-        if (tile.count > 0) requests.emplace(ranks[rank].now, rank);
+        const Tile tile = schedule.next(worker.request());
+        // The worker is deaf before it asks and before it hears the answer, and so is the master.
+        const double delay = polls_seconds + ranks[0].deafness() + worker.deafness();
+        worker.receive(master_free + delay, tile, schedule.left());
+        if (tile.count > 0) requests.emplace(worker.now + worker.deafness(), rank);
     }
     for (const ReplayedRank& rank : ranks) {
         end = std::max(end, rank.now);
         useful += rank.useful;
     }
-    fmt::print("{:6} {:8} {:>7} {:8.0f} {:8.0f} {:9.1f}%\n", cores, threads, writes, end,
+    fmt::print("{:6} {:8} {:6}x {:8.0f} {:8.0f} {:10.1f}%\n", cores, threads, slowdown, end,
                static_cast<double>(tiles) / end, 100 * useful / (end * static_cast<double>(cores)));
 }
 
 void measure_and_predict(const World& world, const Survey& survey, const char* scratch) {
     const Layout layout(survey);
     Costs costs{.service = time_master(world),
-                .points = time_points(world, survey),
+                .points = time_every_point(world, survey),
                 .rows = layout.grid.at(0).size,
                 .columns = layout.grid.at(1).size,
                 .largest_tile = layout.block_rows()};
@@ -200,16 +238,15 @@ void measure_and_predict(const World& world, const Survey& survey, const char* s
     const auto [least, most] = std::ranges::minmax(costs.points);
     fmt::print(
         "Measured: the master serves {:.0f} tiles/s; a write takes {:.2f} ms and {:.2f} us a "
-        "point; points take {:.2f} to {:.0f} ms.\n",
-        1 / costs.service, 1e3 * costs.write_tile, 1e6 * costs.write_point, 1e3 * least,
-        1e3 * most);
+        "point, at most {:.0f}% of it in one call; points take {:.2f} to {:.0f} ms.\n",
+        1 / costs.service, 1e3 * costs.write_tile, 1e6 * costs.write_point,
+        100 * costs.longest_call, 1e3 * least, 1e3 * most);
     fmt::print(
         "Predicted for 10^8 points:\n cores  threads  writes  seconds  tiles/s  efficiency\n");
-    for (const std::size_t cores : {100, 1000, 10'000}) replay(costs, cores, 50, "x1");
-    replay(costs, 10'000, 1, "x1");
-    costs.write_tile *= 100;
-    costs.write_point *= 100;
-    for (const std::size_t threads : {50, 1}) replay(costs, 10'000, threads, "x100");
+    for (const std::size_t cores : {100, 1000}) replay(costs, cores, 50, 1);
+    for (const double slowdown : {1, 100}) {
+        for (const std::size_t threads : {50, 10, 1}) replay(costs, 10'000, threads, slowdown);
+    }
 }
 
 }  // namespace

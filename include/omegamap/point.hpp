@@ -33,6 +33,7 @@ struct Basin {
     double period = 0;
     double exponent = 0;  ///< the largest Lyapunov exponent; for a cycle, the largest non-trivial
     NamedValues min, log10_min, max, mean;
+    NamedValues start;  ///< the first start that reached it; in space, that start's mean
 };
 
 struct PointResult {
@@ -40,6 +41,8 @@ struct PointResult {
     std::vector<Basin> basins;                    ///< largest first
     std::uint64_t undecided = 0;                  ///< starts in none of them
     std::map<std::string, std::string> verdicts;  ///< by claim: "agrees", "violated", ...
+    /// In space: the cells are too wide for these parameters, so the result may be the grid's.
+    bool coarse_grid = false;
 };
 
 /// A checked model. Copies are cheap, and any number of threads may use one at once.

@@ -4,8 +4,8 @@
 #include "model/limits.hpp"
 #include "model/read.hpp"
 #include "omegamap/omegamap.hpp"
+#include "survey/examiner.hpp"
 #include "survey/run.hpp"
-#include "survey/surveyor.hpp"
 
 namespace omegamap {
 namespace {
@@ -22,14 +22,17 @@ Basin basin_of(const Model& model, const Attractor& attractor) {
         for (std::size_t i = 0; i < values.size(); ++i) map[model.variables[i].name] = values[i];
         return map;
     };
-    std::vector<std::string> survivors;
-    for (std::size_t i = 0; i < model.variables.size(); ++i) {
-        if (attractor.survivors >> i & 1) survivors.push_back(model.variables[i].name);
-    }
-    return {attractor.outcome,    attractor.motion,           survivors,
-            attractor.count,      attractor.period,           attractor.exponent,
-            named(attractor.min), named(attractor.log10_min), named(attractor.max),
-            named(attractor.mean)};
+    return {.outcome = attractor.outcome,
+            .motion = attractor.motion,
+            .survivors = survivor_names(model, attractor),
+            .count = attractor.count,
+            .period = attractor.period,
+            .exponent = attractor.exponent,
+            .min = named(attractor.min),
+            .log10_min = named(attractor.log10_min),
+            .max = named(attractor.max),
+            .mean = named(attractor.mean),
+            .start = named(attractor.start)};
 }
 
 }  // namespace
@@ -72,7 +75,11 @@ PointResult LoadedModel::classify(const NamedValues& parameters,
 
     const Record record =
         Examiner(model, numerics).examine(assign_parameters(model, assignments), starts).value();
-    PointResult result{record.portrait.regime(), {}, record.portrait.count(Outcome::undecided), {}};
+    PointResult result{record.portrait.regime(),
+                       {},
+                       record.portrait.count(Outcome::undecided),
+                       {},
+                       record.portrait.coarse_grid};
     for (const Attractor& attractor : record.portrait.attractors) {
         result.basins.push_back(basin_of(model, attractor));
     }

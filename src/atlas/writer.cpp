@@ -34,7 +34,8 @@ AtlasWriter::AtlasWriter(const std::filesystem::path& path, const Layout& layout
 
 AtlasWriter::~AtlasWriter() = default;
 
-void AtlasWriter::write(std::uint64_t first, std::span<const std::string> rows) {
+void AtlasWriter::write(std::uint64_t first, std::span<const std::string> rows,
+                        const std::function<void()>& meanwhile) {
     const Layout& layout = *state_->layout;
     std::string values;
     for (std::size_t i = 0; i < layout.columns.size(); ++i) {
@@ -44,12 +45,12 @@ void AtlasWriter::write(std::uint64_t first, std::span<const std::string> rows) 
         for (const hdf5::Slab& slab : hdf5::slabs_of(layout, column, first, rows.size())) {
             errno = 0;
             if (H5Dwrite(state_->datasets[i], hdf5::type_of(column.element), slab.in_memory,
-                         slab.in_file, H5P_DEFAULT, &values[slab.skip * column.bytes]) >= 0) {
-                continue;
+                         slab.in_file, H5P_DEFAULT, &values[slab.skip * column.bytes]) < 0) {
+                throw std::runtime_error(fmt::format(
+                    "cannot write to {}: {}; the points written so far are safe",
+                    state_->path.string(), errno ? std::strerror(errno) : "MPI-IO failed"));
             }
-            throw std::runtime_error(
-                fmt::format("cannot write to {}: {}; the points written so far are safe",
-                            state_->path.string(), errno ? std::strerror(errno) : "MPI-IO failed"));
+            if (meanwhile) meanwhile();
         }
     }
 }

@@ -3,6 +3,7 @@
 #include <mpi.h>
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -18,8 +19,10 @@ public:
     AtlasWriter(const std::filesystem::path& path, const Layout& layout, MPI_Comm ranks);
     ~AtlasWriter();
 
-    /// The rows of consecutive points, their checksums last.
-    void write(std::uint64_t first, std::span<const std::string> rows);
+    /// The rows of consecutive points, their checksums last. That takes some dozens of calls to
+    /// the file system, and `meanwhile` is called after each.
+    void write(std::uint64_t first, std::span<const std::string> rows,
+               const std::function<void()>& meanwhile = {});
 
 private:
     struct State;

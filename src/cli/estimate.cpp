@@ -80,7 +80,10 @@ void report_estimate(const EstimateArguments& arguments, const Survey& survey, c
 int run_estimate(const World& world, const EstimateArguments& arguments) {
     const Survey survey = load_survey(world, arguments.survey);
     const Pilot pilot = run_pilot(world, survey, arguments.max_time, stop_after());
-    if (pilot.points == 0) return exit_stopped;
+    if (pilot.points == 0) {
+        if (world.is_root()) print_warning("stopped before any points were timed");
+        return exit_stopped;
+    }
     if (world.is_root()) report_estimate(arguments, survey, pilot);
     return exit_done;
 }

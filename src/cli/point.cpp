@@ -13,6 +13,7 @@
 #include "model/limits.hpp"
 #include "model/read.hpp"
 #include "omegamap/error.hpp"
+#include "survey/sampling.hpp"
 
 namespace omegamap {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "claims/algebra/equilibria.hpp"
-#include "survey/surveyor.hpp"
+#include "survey/examiner.hpp"
 
 namespace omegamap {
 

@@ -18,13 +18,9 @@ Json by_name(const std::vector<Named>& named, const std::vector<double>& values)
 }
 
 Json attractor_json(const Model& model, const Attractor& attractor, std::size_t starts) {
-    Json survivors = Json::array();
-    for (std::size_t i = 0; i < model.variables.size(); ++i) {
-        if (attractor.survivors >> i & 1) survivors.push_back(model.variables[i].name);
-    }
     return {{"outcome", name(attractor.outcome)},
             {"motion", attractor.motion == Motion::none ? Json() : Json(name(attractor.motion))},
-            {"survivors", survivors},
+            {"survivors", survivor_names(model, attractor)},
             {"count", attractor.count},
             {"share", static_cast<double>(attractor.count) / static_cast<double>(starts)},
             {"share_interval", share_interval(attractor.count, starts)},

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "cli/command.hpp"
-#include "survey/stop.hpp"
+#include "survey/clock.hpp"
 
 namespace omegamap {
 

@@ -11,6 +11,7 @@
 #include "cli/terminal.hpp"
 #include "cli/units.hpp"
 #include "omegamap/error.hpp"
+#include "survey/stop.hpp"
 #include "survey/tally.hpp"
 
 namespace omegamap {

@@ -31,7 +31,7 @@ Crew::~Crew() {
 void Crew::work(std::size_t thread) {
     std::unique_lock lock(mutex_);
     while (true) {
-        work_came_.wait(lock, [&] { return halted_ || waiting_ > 0; });
+        work_came_.wait(lock, [&] { return halted_ || load_.waiting > 0; });
         if (halted_) return;
         compute_next(thread, lock);
     }
@@ -44,9 +44,9 @@ void Crew::compute_next(std::size_t thread, std::unique_lock<std::mutex>& lock) 
     Batch& batch = *std::find_if(batches_.begin(), batches_.end(),
                                  [](const Batch& each) { return each.begun < each.tile.count; });
     const std::uint64_t place = batch.begun++;
-    --waiting_;
-    ++running_;
-    tell(!has_asked_ && appetite_.is_hungry(waiting_, running_));
+    --load_.waiting;
+    ++load_.running;
+    tell(!has_asked_ && appetite_.is_hungry(load_));
     lock.unlock();
 
     const Stopwatch watch;
@@ -61,8 +61,8 @@ void Crew::compute_next(std::size_t thread, std::unique_lock<std::mutex>& lock) 
     const double seconds = watch.seconds();
 
     lock.lock();
-    --running_;
-    ++batch.ended;
+    --load_.running;
+    if (++batch.ended == batch.tile.count) ++load_.ripe;
     if (result) {
         batch.results[place] = std::move(result);
         ++finished_;
@@ -73,15 +73,14 @@ void Crew::compute_next(std::size_t thread, std::unique_lock<std::mutex>& lock) 
         error_ = error;
         halted_ = true;
     }
-    tell(halted_ || batch.ended == batch.tile.count ||
-         (!has_asked_ && appetite_.is_hungry(waiting_, running_)));
+    tell(halted_ || batch.ended == batch.tile.count || (!has_asked_ && appetite_.is_hungry(load_)));
 }
 
 void Crew::add(Tile tile, std::uint64_t left) {
     Batch batch{tile, std::vector<std::optional<std::string>>(tile.count)};
     const std::lock_guard lock(mutex_);
     batches_.push_back(std::move(batch));
-    waiting_ += tile.count;
+    load_.waiting += tile.count;
     appetite_.received(tile.count, left);
     has_asked_ = false;
     work_came_.notify_all();
@@ -89,7 +88,7 @@ void Crew::add(Tile tile, std::uint64_t left) {
 
 std::optional<Request> Crew::request() {
     const std::lock_guard lock(mutex_);
-    if (halted_ || has_asked_ || !appetite_.is_hungry(waiting_, running_)) return {};
+    if (halted_ || has_asked_ || !appetite_.is_hungry(load_)) return {};
     has_asked_ = true;
     return appetite_.request(std::exchange(recent_items_, 0), std::exchange(recent_seconds_, 0));
 }
@@ -112,6 +111,7 @@ std::vector<Harvest> Crew::harvest() {
         }
     }
     batches_.remove_if(is_over);
+    load_.ripe = 0;
     return harvests;
 }
 

@@ -11,9 +11,9 @@
 #include <optional>
 #include <thread>
 
+#include "survey/clock.hpp"
 #include "survey/schedule.hpp"
 #include "survey/spread.hpp"
-#include "survey/stop.hpp"
 
 namespace omegamap {
 
@@ -64,7 +64,8 @@ private:
     std::condition_variable work_came_, news_came_;
     Appetite appetite_;
     std::list<Batch> batches_;
-    std::uint64_t waiting_ = 0, running_ = 0, finished_ = 0;
+    Load load_;
+    std::uint64_t finished_ = 0;
     std::uint64_t recent_items_ = 0;  ///< since the last request
     double recent_seconds_ = 0;
     bool has_news_ = false, has_asked_ = false;

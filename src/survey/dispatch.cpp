@@ -25,8 +25,9 @@ public:
           crew_(world.threads(), job.compute,
                 Appetite(world.threads(), world.size(), job.largest_tile)) {}
 
-    /// Does what there is to do, and says whether any note came or went.
-    bool step() {
+    /// Reads the master's notes, looks for a stop and asks for work. Says whether any note came or
+    /// went.
+    bool talk() {
         is_active_ = false;
         while (const auto note = post_->receive(Post::Way::down)) read(*note);
         guarded([&] {
@@ -34,18 +35,27 @@ public:
         });
         if (has_left_) return is_active_;
         if (const auto request = crew_.request()) send(Note::Kind::ask, *request);
-        for (Harvest& harvest : crew_.harvest()) guarded([&] { job_->keep(std::move(harvest)); });
+        if (since_note_.seconds() >
+            std::max(shortest_report_seconds, world_->size() / reports_per_second)) {
+            send(Note::Kind::progress);
+        }
+        return is_active_;
+    }
+
+    /// Keeps what the crew has finished, and leaves after the last of it. Says whether it did
+    /// either.
+    bool keep(const std::function<void()>& attend) {
+        if (has_left_) return false;
+        const std::vector<Harvest> harvests = crew_.harvest();
+        for (const Harvest& harvest : harvests) guarded([&] { job_->keep(harvest, attend); });
         // Idleness first: an item that fails is no longer running when its error appears.
         const bool is_idle = crew_.is_idle();
         if (const std::exception_ptr error = crew_.error()) fail(error);
         if (is_ending_ && is_idle) {
             send(Note::Kind::leave);
             has_left_ = true;
-        } else if (since_note_.seconds() >
-                   std::max(shortest_report_seconds, world_->size() / reports_per_second)) {
-            send(Note::Kind::progress);
         }
-        return is_active_;
+        return has_left_ || !harvests.empty();
     }
 
     /// An exception must not keep this rank from taking its leave.
@@ -121,12 +131,16 @@ std::uint64_t dispatch(const World& world, const Job& job) {
         master.emplace(post, Schedule(job.work, world.size(), job.tile), world.size());
     }
     Worker worker(world, job, post);
+    const auto attend = [&] {
+        const bool has_talked = worker.talk();
+        if (!master) return has_talked;
+        const bool has_served = master->serve();
+        if (job.progress) worker.guarded([&] { job.progress(master->finished()); });
+        return has_talked || has_served;
+    };
     while (!worker.is_dismissed() || (master && !master->all_left())) {
-        bool is_active = worker.step();
-        if (master) {
-            is_active |= master->serve();
-            if (job.progress) worker.guarded([&] { job.progress(master->finished()); });
-        }
+        bool is_active = attend();
+        is_active |= worker.keep(attend);
         if (!is_active) worker.sleep(master && world.size() > 1);
     }
     world.together([&] { worker.throw_any_error(); });

@@ -2,13 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
-#include <numeric>
 
 #include "atlas/bytes.hpp"
+#include "survey/clock.hpp"
 #include "survey/spread.hpp"
-#include "survey/stop.hpp"
-#include "survey/surveyor.hpp"
 
 namespace omegamap {
 namespace {
@@ -22,41 +19,45 @@ constexpr double sharp_error = 0.05;
 /// Where points are slow, a pilot that has run this long settles for less.
 constexpr double patient_seconds = 15, fair_error = 0.1;
 constexpr std::uint64_t fair_points = 512;
-/// Bounds the memory of a round.
-constexpr std::uint64_t largest_round = 1 << 16;
-
-/// Multiples of it, modulo `points`, reach each point once and are evenly spread at every stage.
-std::uint64_t golden_stride(std::uint64_t points) {
-    auto stride = static_cast<std::uint64_t>(static_cast<double>(points) / std::numbers::phi);
-    while (std::gcd(stride, points) != 1) ++stride;
-    return stride;
-}
+/// Bounds the memory.
+constexpr std::uint64_t largest_pilot = 1 << 20;
 
 }  // namespace
 
-Pilot run_pilot(const World& world, const Survey& survey, double seconds, const Interrupt& stop) {
-    Surveyor surveyor(survey, world.threads());
-    const std::uint64_t points = surveyor.layout().points, stride = golden_stride(points);
-    Pilot pilot;
+std::optional<std::vector<double>> time_points(const World& world, Surveyor& surveyor,
+                                               std::span<const std::uint64_t> indices,
+                                               const Interrupt& stop) {
     const auto time_point = [&](std::size_t thread, std::uint64_t item,
                                 const Interrupt& interrupt) -> std::optional<std::string> {
         surveyor.prepare(thread);
         const double before = thread_seconds();
-        const std::uint64_t index = ((pilot.points + item) * stride + points / 2) % points;
-        if (!surveyor.row(thread, index, interrupt)) return {};
+        if (!surveyor.row(thread, indices[item], interrupt)) return {};
         std::string cost;
         append_bytes(cost, thread_seconds() - before);
         return cost;
     };
+    const Spread timed = spread(world, indices.size(), time_point, stop);
+    if (timed.stopped) return {};
+    std::vector<double> costs;
+    for (const std::optional<std::string>& result : timed.results) {
+        std::string_view bytes = *result;
+        costs.push_back(take_bytes<double>(bytes));
+    }
+    return costs;
+}
 
+Pilot run_pilot(const World& world, const Survey& survey, double seconds, const Interrupt& stop) {
+    Surveyor surveyor(survey, world.threads());
+    const Sampling sampling(survey);
+    const std::uint64_t points = surveyor.layout().points;
+    Pilot pilot;
     const Stopwatch watch;
     double sum = 0, squares = 0;
     for (std::uint64_t round = std::min(first_round, points); round > 0;) {
-        const Spread costs = spread(world, round, time_point, stop);
-        if (costs.stopped) break;
-        for (const std::optional<std::string>& result : costs.results) {
-            std::string_view bytes = *result;
-            const auto cost = take_bytes<double>(bytes);
+        const std::vector<std::uint64_t> indices = sampling.scattered(pilot.points + round);
+        const auto costs = time_points(world, surveyor, std::span(indices).last(round), stop);
+        if (!costs) break;
+        for (const double cost : *costs) {
             sum += cost;
             squares += cost * cost;
             pilot.slowest = std::max(pilot.slowest, cost);
@@ -74,7 +75,7 @@ Pilot run_pilot(const World& world, const Survey& survey, double seconds, const 
             pilot.error < fair_error * pilot.core_seconds) {
             round = 0;
         }
-        round = std::min({round, largest_round, points - pilot.points});
+        round = std::min(round, std::min(largest_pilot, points) - pilot.points);
         round = std::stoull(world.broadcast(std::to_string(round)));
     }
     return pilot;

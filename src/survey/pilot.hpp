@@ -1,11 +1,19 @@
 // What a survey will cost, from a sample of its points.
 #pragma once
 
-#include "model/survey.hpp"
-#include "outcome/classifier.hpp"
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "survey/surveyor.hpp"
 #include "survey/world.hpp"
 
 namespace omegamap {
+
+/// Collective. The CPU seconds of each of these points; nothing if stopped.
+std::optional<std::vector<double>> time_points(const World& world, Surveyor& surveyor,
+                                               std::span<const std::uint64_t> indices,
+                                               const Interrupt& stop = {});
 
 struct Pilot {
     std::uint64_t points = 0;  ///< that were timed

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "atlas/create.hpp"
 #include "atlas/disk.hpp"
 #include "atlas/reader.hpp"
@@ -12,6 +10,7 @@
 #include "omegamap/error.hpp"
 #include "survey/difference.hpp"
 #include "survey/dispatch.hpp"
+#include "survey/inspection.hpp"
 #include "survey/surveyor.hpp"
 
 namespace omegamap {
@@ -19,63 +18,6 @@ namespace {
 
 namespace fs = std::filesystem;
 using Existing = RunOptions::Existing;
-
-/// A kill leaves a few gaps for each rank. Beyond this many in all, the sound points between gaps
-/// are computed again, so that memory stays bounded whatever the damage.
-constexpr std::size_t max_gaps = 1 << 20;
-
-/// What one rank found in its share of an atlas.
-struct Inspection {
-    std::vector<Tile> gaps;
-    std::uint64_t done = 0;
-    std::uint64_t damaged = 0;
-};
-
-Inspection inspect_share(const World& world, const AtlasReader& reader, const Interrupt& stop) {
-    const Layout& layout = reader.layout();
-    const std::uint64_t begin = layout.points * world.rank() / world.size();
-    const std::uint64_t end = layout.points * (world.rank() + 1) / world.size();
-    Inspection found;
-    const auto visit = [&](const StoredPoint& point) {
-        if (point.state == StoredPoint::State::done) {
-            ++found.done;
-            return;
-        }
-        found.damaged += point.state == StoredPoint::State::damaged ? 1 : 0;
-        if (found.gaps.empty() || (found.gaps.back().end() < point.index &&
-                                   found.gaps.size() < max_gaps / world.size())) {
-            found.gaps.push_back({point.index, 0});
-        }
-        Tile& gap = found.gaps.back();
-        found.done -= point.index - gap.end();
-        gap.count = point.index + 1 - gap.first;
-    };
-    for (std::uint64_t first = begin; first < end; first += layout.block_rows()) {
-        reader.scan(first, std::min(layout.block_rows(), end - first), visit);
-        if (stop && stop()) break;
-    }
-    return found;
-}
-
-/// Collective: the ranks' findings together. If a rank was stopped, some points are in neither
-/// `gaps` nor `done`.
-Inspection inspect(const World& world, const AtlasReader& reader, const Interrupt& stop) {
-    std::string mine;
-    world.together([&] {
-        const Inspection found = inspect_share(world, reader, stop);
-        append_bytes(mine, found.done);
-        append_bytes(mine, found.damaged);
-        for (const Tile& gap : found.gaps) append_bytes(mine, gap);
-    });
-    Inspection all;
-    for (const std::string& part : world.gather(mine)) {
-        std::string_view rest = part;
-        all.done += take_bytes<std::uint64_t>(rest);
-        all.damaged += take_bytes<std::uint64_t>(rest);
-        while (!rest.empty()) all.gaps.push_back(take_bytes<Tile>(rest));
-    }
-    return all;
-}
 
 void warn(const World& world, const RunOptions& options, const std::string& message) {
     if (world.is_root() && options.warn) options.warn(message);
@@ -154,17 +96,19 @@ RunProgress run_survey(const World& world, const fs::path& survey_file, const fs
     };
     if (found.gaps.empty()) return progress(0);
     AtlasWriter writer(atlas, surveyor.layout(), world.communicator());
-    return progress(dispatch(
-        world, {.work = found.gaps,
-                .compute = std::bind_front(&Surveyor::row, &surveyor),
-                .keep = [&](Harvest&& harvest) { writer.write(harvest.first, harvest.results); },
-                .stop = options.stop,
-                .progress =
-                    [&](std::uint64_t computed) {
-                        if (options.progress) options.progress(progress(computed));
-                    },
-                .tile = options.tile,
-                .largest_tile = surveyor.layout().block_rows()}));
+    const auto keep = [&](const Harvest& harvest, const std::function<void()>& attend) {
+        writer.write(harvest.first, harvest.results, attend);
+    };
+    const auto report = [&](std::uint64_t computed) {
+        if (options.progress) options.progress(progress(computed));
+    };
+    return progress(dispatch(world, {.work = found.gaps,
+                                     .compute = std::bind_front(&Surveyor::row, &surveyor),
+                                     .keep = keep,
+                                     .stop = options.stop,
+                                     .progress = report,
+                                     .tile = options.tile,
+                                     .largest_tile = surveyor.layout().block_rows()}));
 }
 
 }  // namespace omegamap

@@ -15,6 +15,8 @@ constexpr std::uint64_t tile_growth = 4;
 /// A tile is at most this fraction of a rank's share of what is left, so it may cost several times
 /// the average and still not be the last to finish.
 constexpr std::uint64_t tiles_per_share = 4;
+/// Enough to ride out a slow write. Where writes cannot keep up at all, it bounds the memory.
+constexpr std::uint64_t most_ripe_tiles = 3;
 
 }  // namespace
 
@@ -43,9 +45,10 @@ Tile Schedule::next(Request request) {
 Appetite::Appetite(std::size_t threads, std::size_t ranks, std::uint64_t largest)
     : threads_(threads), ranks_(ranks), largest_(std::max(largest, threads_)) {}
 
-bool Appetite::is_hungry(std::uint64_t waiting, std::uint64_t running) const {
+bool Appetite::is_hungry(const Load& load) const {
+    if (load.ripe > most_ripe_tiles) return false;
     // The very last items go to idle threads only: one held in reserve could wait for long.
-    return waiting + running < threads_ || (is_plenty_ && waiting <= last_ / 2);
+    return load.waiting + load.running < threads_ || (is_plenty_ && load.waiting <= last_ / 2);
 }
 
 Request Appetite::request(std::uint64_t items, double seconds) {

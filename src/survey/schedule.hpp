@@ -38,13 +38,20 @@ private:
     std::uint64_t left_ = 0;
 };
 
+/// What a rank has in hand.
+struct Load {
+    std::uint64_t waiting = 0;  ///< items without a thread
+    std::uint64_t running = 0;  ///< items with one
+    std::uint64_t ripe = 0;     ///< finished tiles that wait to be written
+};
+
 /// A worker's side: asks for about a second's work, before its threads run out.
 class Appetite {
 public:
     Appetite(std::size_t threads, std::size_t ranks, std::uint64_t largest);
 
-    /// Whether to ask, given the items that are waiting for a thread and those that have one.
-    bool is_hungry(std::uint64_t waiting, std::uint64_t running) const;
+    /// Whether to ask.
+    bool is_hungry(const Load& load) const;
     /// `items` were finished since the last request, in `seconds` summed over the threads.
     Request request(std::uint64_t items, double seconds);
     /// A tile of `count` items came, and the master has `left` more.

@@ -8,7 +8,7 @@ namespace omegamap {
 Spread spread(const World& world, std::uint64_t items, const Compute& compute,
               const Interrupt& stop) {
     std::string mine;
-    const auto keep = [&](Harvest&& harvest) {
+    const auto keep = [&](const Harvest& harvest, const auto&) {
         std::uint64_t item = harvest.first;
         for (const std::string& result : harvest.results) {
             append_bytes(mine, item++);

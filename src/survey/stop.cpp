@@ -2,7 +2,8 @@
 
 #include <atomic>
 #include <csignal>
-#include <ctime>
+
+#include "survey/clock.hpp"
 
 namespace omegamap {
 namespace {
@@ -10,12 +11,6 @@ namespace {
 std::atomic<bool> signalled = false;
 
 }  // namespace
-
-double thread_seconds() {
-    timespec time{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
-}
 
 void catch_stop_signals() {
     sigset_t caught{};

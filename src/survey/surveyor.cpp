@@ -1,20 +1,6 @@
 #include "survey/surveyor.hpp"
 
-#include <utility>
-
 namespace omegamap {
-
-Examiner::Examiner(const Model& model, const Numerics& numerics)
-    : classifier_(make_classifier(model, numerics)), judge_(model) {}
-
-std::optional<Record> Examiner::examine(std::vector<double> parameters, const Starts& starts,
-                                        const Interrupt& interrupt) {
-    std::optional<Portrait> portrait = classifier_->classify(parameters, starts, interrupt);
-    if (!portrait) return {};
-    std::vector<Verdict> verdicts = judge_.verdicts(parameters, *portrait);
-    return Record{std::move(parameters), std::move(*portrait), std::move(verdicts),
-                  judge_.hypotheses()};
-}
 
 Surveyor::Surveyor(const Survey& survey, std::size_t threads)
     : survey_(&survey), layout_(survey), sampling_(survey), examiners_(threads) {}

@@ -3,27 +3,10 @@
 #include <memory>
 #include <optional>
 
-#include "atlas/layout.hpp"
-#include "outcome/classifier.hpp"
+#include "survey/examiner.hpp"
 #include "survey/sampling.hpp"
 
 namespace omegamap {
-
-/// Classifies a point and then judges the claims there. One object serves one thread.
-class Examiner {
-public:
-    /// The model must outlive this.
-    Examiner(const Model& model, const Numerics& numerics);
-
-    /// Empty only if interrupted.
-    std::optional<Record> examine(std::vector<double> parameters, const Starts& starts,
-                                  const Interrupt& interrupt = {});
-    Classifier& classifier() { return *classifier_; }
-
-private:
-    std::unique_ptr<Classifier> classifier_;
-    Judge judge_;
-};
 
 /// Computes the rows of a survey's atlas, on several threads at once.
 class Surveyor {

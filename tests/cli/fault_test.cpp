@@ -114,6 +114,9 @@ TEST_F(Faults, ASignalToMpirunKeepsWhatIsFinished) {
         EXPECT_NE(reply.code, 0);
         wait_for_lock();
         EXPECT_TRUE(std::ranges::includes(rows(), finished));
+        if (signal == SIGUSR1 || !reply.out.empty()) {
+            EXPECT_EQ(Json::parse(reply.out)["done"], rows().size());
+        }
     }
 }
 

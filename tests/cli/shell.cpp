@@ -10,7 +10,7 @@
 #include <thread>
 
 #include "cli/terminal.hpp"
-#include "survey/stop.hpp"
+#include "survey/clock.hpp"
 
 namespace omegamap {
 namespace {

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 
@@ -19,6 +20,20 @@ TEST(Sampling, TheLastAxisOfAGridVariesFastest) {
         "[fixed]\nB = 7\n[axes]\nE = { values = [1, 2] }\nA = { values = [5, 4, 3] }");
     EXPECT_EQ(Sampling(survey).parameters(1), (std::vector<double>{4, 7, 0.1, 0.3, 1.0}));
     EXPECT_EQ(Sampling(survey).parameters(5), (std::vector<double>{3, 7, 0.1, 0.3, 2.0}));
+}
+
+TEST(Sampling, ScatteredPointsCoverAGridEvenlyAndInTheEndWholly) {
+    const Survey survey = predator_survey(
+        "[axes]\nA = { from = 1, to = 2, points = 24 }\nB = { from = 1, to = 2, points = 40 }");
+    const std::vector<std::uint64_t> all = Sampling(survey).scattered(960);
+    EXPECT_EQ(std::set(all.begin(), all.end()).size(), 960);
+    EXPECT_EQ(std::ranges::max(all), 959);
+    // The first 64 are a net: one in each of 8 by 8 boxes.
+    std::set<std::pair<std::uint64_t, std::uint64_t>> boxes;
+    for (const std::uint64_t index : Sampling(survey).scattered(64)) {
+        boxes.emplace(index / 40 / 3, index % 40 / 5);
+    }
+    EXPECT_EQ(boxes.size(), 64);
 }
 
 TEST(Sampling, ScrambledSobolPointsAreANetForEverySeed) {

@@ -39,11 +39,17 @@ TEST(Appetite, GrowsToASecondOfWorkAndFallsWithTheCost) {
 TEST(Appetite, AsksAheadExceptForTheLastItems) {
     Appetite appetite(2, 10, 1000);
     appetite.received(100, 5000);
-    EXPECT_FALSE(appetite.is_hungry(98, 2));
-    EXPECT_TRUE(appetite.is_hungry(50, 2));
+    EXPECT_FALSE(appetite.is_hungry({98, 2}));
+    EXPECT_TRUE(appetite.is_hungry({50, 2}));
     appetite.received(2, 5);
-    EXPECT_FALSE(appetite.is_hungry(0, 2));
-    EXPECT_TRUE(appetite.is_hungry(0, 1));
+    EXPECT_FALSE(appetite.is_hungry({0, 2}));
+    EXPECT_TRUE(appetite.is_hungry({0, 1}));
+}
+
+TEST(Appetite, WaitsForWritesThatCannotKeepUp) {
+    const Appetite appetite(2, 10, 1000);
+    EXPECT_TRUE(appetite.is_hungry({.ripe = 1}));
+    EXPECT_FALSE(appetite.is_hungry({.ripe = 10}));
 }
 
 }  // namespace

@@ -11,7 +11,7 @@
 
 #include "atlas/scratch.hpp"
 #include "omegamap/error.hpp"
-#include "survey/stop.hpp"
+#include "survey/clock.hpp"
 
 namespace omegamap {
 namespace {

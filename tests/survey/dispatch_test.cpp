@@ -1,0 +1,51 @@
+// CTest runs these alone, and again under mpirun on three ranks.
+#include "survey/dispatch.hpp"
+
+#include <gtest/gtest.h>
+
+#include <atomic>
+#include <thread>
+
+namespace omegamap {
+namespace {
+
+/// Calls `attend` until the condition holds, which a minute is ample for.
+bool attend_until(const std::function<void()>& attend, const std::function<bool()>& condition) {
+    for (const Stopwatch watch; !condition(); attend()) {
+        if (watch.seconds() > 60) return false;
+        std::this_thread::sleep_for(std::chrono::microseconds(200));
+    }
+    return true;
+}
+
+TEST(Dispatch, WorkGoesOnDuringAWriteButDoesNotPileUp) {
+    const World world;
+    const std::uint64_t tile = world.threads(), items = 40 * tile * world.size();
+    std::atomic<std::uint64_t> computed = 0;
+    std::uint64_t kept = 0, most_unkept = 0, finished_by_all = 0;
+    Job job{.work = {{0, items}},
+            .compute =
+                [&](auto, auto, const auto&) {
+                    ++computed;
+                    return std::string();
+                },
+            .keep = {},
+            .progress = [&](std::uint64_t finished) { finished_by_all = finished; },
+            .tile = tile};
+    job.keep = [&](const Harvest& harvest, const std::function<void()>& attend) {
+        // The master's first write lasts until it has heard of more than the ranks had in hand:
+        // of four tiles if it is alone, and else of half of all the work.
+        if (world.is_root() && kept == 0) {
+            const std::uint64_t goal = world.size() == 1 ? 4 * tile : items / 2;
+            EXPECT_TRUE(attend_until(attend, [&] { return finished_by_all >= goal; }));
+        }
+        most_unkept = std::max(most_unkept, computed - kept);
+        kept += harvest.results.size();
+    };
+    EXPECT_EQ(dispatch(world, job), items);
+    // Those being written, and as many again: four ripe tiles, and one on each thread and waiting.
+    EXPECT_LE(most_unkept, 2 * (4 + world.threads() + 2) * tile);
+}
+
+}  // namespace
+}  // namespace omegamap
