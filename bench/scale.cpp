@@ -22,8 +22,9 @@ namespace {
 
 /// The replayed grid has this many points each way.
 constexpr std::uint64_t side = 10'000;
-/// A request waits for the master's next look and the answer for the worker's: the worst case.
-constexpr double polls_seconds = 2e-3;
+/// A request waits for the master's next look and the answer for the worker's, and during a write
+/// the request for one more: the worst case.
+constexpr double polls_seconds = 3e-3;
 
 struct Costs {
     double service = 0;                      ///< the master's seconds for one request

@@ -47,7 +47,16 @@ public:
     bool keep(const std::function<void()>& attend) {
         if (has_left_) return false;
         const std::vector<Harvest> harvests = crew_.harvest();
-        for (const Harvest& harvest : harvests) guarded([&] { job_->keep(harvest, attend); });
+        // A look for notes may yield the core, so a quick write goes without.
+        Stopwatch unattended;
+        const auto attend_if_due = [&] {
+            if (std::chrono::duration<double>(unattended.seconds()) < short_poll) return;
+            attend();
+            unattended = {};
+        };
+        for (const Harvest& harvest : harvests) {
+            guarded([&] { job_->keep(harvest, attend_if_due); });
+        }
         // Idleness first: an item that fails is no longer running when its error appears.
         const bool is_idle = crew_.is_idle();
         if (const std::exception_ptr error = crew_.error()) fail(error);
