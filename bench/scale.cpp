@@ -139,13 +139,13 @@ public:
     double now = 0, useful = 0;
 
 private:
-    static constexpr double never = std::numeric_limits<double>::infinity();
+    static constexpr double never = std::numeric_limits<double>::max();
 
     struct Item {
         double cost = 0;
         std::uint64_t ends_tile = 0;  ///< the tile's size, if this is its last item
 
-        auto operator<=>(const Item&) const = default;
+        bool operator<(const Item& other) const { return cost < other.cost; }
     };
 
     double next_item() const { return running_.empty() ? never : running_.top().first; }

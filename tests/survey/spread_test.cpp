@@ -52,7 +52,7 @@ TEST(Spread, EveryThreadOfEveryRankWorksAndNoneSpinsWhileItWaits) {
     const std::clock_t before = std::clock();
     const Stopwatch watch;
     const Spread all = spread(world, 8 * threads, [&](std::size_t thread, auto, const auto&) {
-        const std::string name = std::to_string(world.rank()) + " " + std::to_string(thread);
+        std::string name = std::to_string(world.rank()) + " " + std::to_string(thread);
         // No item ends until every thread has one, however late some of them start.
         std::ofstream(meeting / name).close();
         do {
