@@ -147,7 +147,7 @@ TEST(SpaceClaims, ALengthByESurveyAgreesWithTheorem44) {
     }
 }
 
-TEST(SpaceClaims, StressRefutesTheConditionWithoutSpaceAndSparesThePapers) {
+TEST(Stress, InSpaceRefutesTheConditionWithoutSpaceAndSparesThePapers) {
     const Model model =
         with_claim(patch, "if = 'E > (B + 1)*D'\nthen = 'permanent'\n[space]\ncells = [24]");
     StressPlan plan{{}, 12};

@@ -7,6 +7,7 @@
 
 #include "flow/step.hpp"
 #include "outcome/space/scene.hpp"
+#include "outcome/space/tangent.hpp"
 
 namespace omegamap {
 
@@ -36,6 +37,7 @@ struct SpaceLimit {
     std::size_t crossings = 1;  ///< of the section in one period
     /// Per variable, the bulk at the anchor; in a cloud, its mean over time and its range.
     std::vector<double> bulk, low, high;
+    std::vector<Tangent> tangents;  ///< in each cell of a steady state that attracts
     Attractor attractor;
     bool coarse = false;
 

@@ -31,54 +31,6 @@ double largest_sound_scale(double least, double most, const Test& is_sound) {
     return most;
 }
 
-/// The reaction's first-order Taylor polynomial in one cell.
-class Tangent {
-public:
-    Tangent(Reaction& reaction, const double* values, std::size_t stride, double t)
-        : reaction_(reaction), t_(t) {
-        reaction.move_to(values, stride, t);
-        for (std::size_t i = 0; i < reaction.size(); ++i) {
-            values_.push_back(values[i * stride]);
-            rates_.push_back(reaction.rate(i));
-            per_head_.push_back(reaction.per_head(i));
-            for (std::size_t j = 0; j < reaction.size(); ++j)
-                slopes_.push_back(reaction.slope(i, j));
-        }
-    }
-
-    const std::vector<double>& values() const { return values_; }
-    /// Takes the reaction to other values, which the two below are about.
-    void move_to(const std::vector<double>& x) const { reaction_.move_to(x.data(), 1, t_); }
-
-    /// The sum of the sizes of the first-order terms in a rate, and the size of all the others.
-    std::pair<double, double> terms(std::size_t i, const std::vector<double>& x) const {
-        double first = 0, rest = reaction_.rate(i) - rates_[i];
-        for (std::size_t j = 0; j < x.size(); ++j) {
-            if (x[j] == values_[j]) continue;
-            const double term = slopes_[i * x.size() + j] * (x[j] - values_[j]);
-            first += std::abs(term);
-            rest -= term;
-        }
-        return {first, std::abs(rest)};
-    }
-
-    /// How much faster a population that is 0 at the point of contact grows per head than the
-    /// polynomial says. Terms in those `present` are of second order with it, and left out.
-    double excess(std::size_t i, const std::vector<double>& x, std::uint64_t present) const {
-        if (reaction_.is_factored(i)) return reaction_.per_head(i) - per_head_[i];
-        double rest = reaction_.rate(i);
-        for (std::size_t j = 0; j < x.size(); ++j) {
-            if (!holds(present, j)) rest -= slopes_[i * x.size() + j] * x[j];
-        }
-        return x[i] > 0 ? rest / x[i] : 0;
-    }
-
-private:
-    Reaction& reaction_;
-    double t_;
-    std::vector<double> values_, rates_, per_head_, slopes_;
-};
-
 using Tangents = std::vector<Tangent>;
 
 /// In every cell of states that are evenly spread over a limit's time, state by state.
@@ -196,13 +148,14 @@ double scarce_bulk(const SpaceScene& scene, std::size_t variable) {
 }
 
 void fit_neighbourhood(SpaceScene& scene, SpaceLimit& limit) {
-    const Tangents tangents = tangents_along(scene, limit);
+    Tangents tangents = tangents_along(scene, limit);
     limit.radius = largest_sound_scale(least_radius, limit.radius, [&](double radius) {
         return is_linear_at(scene, limit, tangents, radius);
     });
     limit.ceiling = largest_sound_scale(
         least_ceiling, scarce_share * scene.strictness,
         [&](double share) { return decline_from(scene, limit, tangents, share); });
+    if (limit.kind == SpaceLimit::Kind::steady) limit.tangents = std::move(tangents);
 }
 
 bool in_linear_range(SpaceScene& scene, const SpaceLimit& limit, const Profiles& state) {
@@ -211,7 +164,7 @@ bool in_linear_range(SpaceScene& scene, const SpaceLimit& limit, const Profiles&
     if (!absent_are_negligible(scene, limit, state)) return false;
     if (limit.standing() != Standing::attracts) return true;
     const std::vector<double> values = state.values();
-    return keep_declining(scene, limit, tangents_along(scene, limit),
+    return keep_declining(scene, limit, limit.tangents,
                           [&](std::size_t cell, std::vector<double>& x) {
                               x.resize(scene.size());
                               for (std::size_t i = 0; i < x.size(); ++i)
