@@ -22,20 +22,13 @@ constexpr double second_refinement = 2, second_tolerance = 0.1;
 /// Without shortcuts, neighbourhoods shrink to this share.
 constexpr double strict_share = 0.01;
 
-Tape forcing_period_tape(const Model& model) {
-    Symbols symbols(model);
-    return symbols.compile(
-        {model.period ? symbols.lower(model.period->tree) : symbols.graph.constant(0)});
-}
-
 class SpaceClassifier final : public Classifier {
 public:
     SpaceClassifier(const Model& model, const Numerics& numerics)
-        : reaction_(model),
+        : model_(model),
+          reaction_(model),
           formulas_(model),
           box_(model),
-          period_tape_(forcing_period_tape(model)),
-          period_(period_tape_),
           scene_(reaction_, meter_),
           refinement_(numerics.second_opinion ? second_refinement : 1),
           budget_(std::max<std::uint64_t>(numerics.max_steps / explicit_step_work, 1)) {
@@ -89,8 +82,9 @@ private:
         if (!habitat || !box_.bind(parameters)) return false;
         habitat_ = *habitat;
         reaction_.bind(parameters);
-        period_.bind(parameters);
-        scene_.period = reaction_.forced() ? std::abs(period_.output(0)) : 0;
+        scene_.period = reaction_.forced() && model_.period
+                            ? std::abs(value_of(model_, *model_.period, parameters))
+                            : 0;
         if (reaction_.forced() && !std::isnormal(scene_.period)) return false;
         scene_.units = box_.units();
         scene_.missing = 0;
@@ -103,11 +97,10 @@ private:
         return true;
     }
 
+    const Model& model_;
     Reaction reaction_;
     HabitatFormulas formulas_;
     StartBox box_;
-    Tape period_tape_;
-    Evaluator<double> period_;
     Meter meter_;
     SpaceScene scene_;
     Habitat habitat_;

@@ -21,7 +21,7 @@ constexpr double probe_length = 1e-5;
 /// A multiplier is uncertain by this much from them; one below the second is not resolved.
 constexpr double multiplier_noise = 1e-4, least_multiplier = 1e-6;
 /// A multiplier has settled when a sweep changes it by this share of its distance from 1.
-constexpr double multiplier_agreement = 1e-2;
+constexpr double sweep_agreement = 1e-2;
 // In units of the tolerance: an orbit closes, or closes as well as its many steps allow.
 constexpr double closure = 10, loosest_closure = 1000;
 /// Samples of a period. With the parabola through the highest, extremes are good to about 1e-5.
@@ -61,7 +61,7 @@ public:
             // A negative multiplier turns the probes round, and their error with them.
             const bool is_steady =
                 std::min(drift_, std::abs(multiplier_ - last_but_one)) <
-                multiplier_agreement * std::abs(1 - multiplier_) + multiplier_noise / 10;
+                sweep_agreement * std::abs(1 - multiplier_) + multiplier_noise / 10;
             if (count >= 2 && closed && is_steady && invasions_settled_) return finish();
             idle = closed || miss_ < 0.9 * best ? 0 : idle + 1;
             best = std::min(best, miss_);
@@ -142,8 +142,8 @@ private:
                 scene_.stepper.bulk_of(arrival, i) - scene_.stepper.bulk_of(limit_.anchor, i);
             Eigenvalue& rate = limit_.invasions[i];
             const double change = std::abs(gain - rate.value * period_);
-            invasions_settled_ = invasions_settled_ &&
-                                 change < multiplier_agreement * std::abs(gain) + multiplier_noise;
+            invasions_settled_ =
+                invasions_settled_ && change < sweep_agreement * std::abs(gain) + multiplier_noise;
             rate = {gain / period_, (10 * change + multiplier_noise) / period_};
         }
     }
@@ -177,13 +177,13 @@ private:
             swing = std::max(swing, scene_.gap(limit_.anchor, sample.state, limit_.present));
         }
         // Under forcing, those that are left may not feel it.
-        const bool still = swing < least_swing * scene_.fine_tolerance();
-        if (still && scene_.period == 0) return {};
-        if (still) samples.resize(1);
+        const bool is_still = swing < least_swing * scene_.fine_tolerance();
+        if (is_still && scene_.period == 0) return {};
+        if (is_still) samples.resize(1);
         const double decay = std::abs(1 - multiplier_);
-        const bool neutral = !still && decay < multiplier_noise && has_closed_neighbours();
+        const bool neutral = !is_still && decay < multiplier_noise && has_closed_neighbours();
         describe(scene_, samples,
-                 still     ? Motion::steady
+                 is_still  ? Motion::steady
                  : neutral ? Motion::neutral
                            : Motion::periodic,
                  limit_);
@@ -192,7 +192,7 @@ private:
         limit_.radius = std::min(widest_radius, radius_per_decay * decay);
         if (scene_.period == 0) limit_.radius = std::min(limit_.radius, radius_per_swing * swing);
         limit_.radius *= scene_.strictness;
-        report(still || neutral, neutral ? 1 : decay);
+        report(is_still || neutral, neutral ? 1 : decay);
         return limit_;
     }
 

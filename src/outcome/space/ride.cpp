@@ -205,10 +205,11 @@ private:
                 continue;
             }
             const bool on_section = ends_period || (landed && lanes_[l].cycle == k);
-            const bool arrived = limits_[k].kind == SpaceLimit::Kind::steady
-                                     ? stays_at_rest(l, k)
-                                     : is_isolated_cycle(k) && on_section && returns_to_cycle(l, k);
-            if (arrived) rider.arrive(k);
+            const bool is_there =
+                limits_[k].kind == SpaceLimit::Kind::steady
+                    ? stays_at_rest(l, k)
+                    : is_isolated_cycle(k) && on_section && returns_to_cycle(l, k);
+            if (is_there) rider.arrive(k);
         }
     }
 
