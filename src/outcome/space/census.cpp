@@ -74,8 +74,9 @@ private:
         std::erase_if(moving, [&](const SpaceRider* rider) {
             if (rider->status == SpaceRider::Status::moving) return false;
             catalogue_.note_end(*rider);
-            // Later starts ride without a search for as long as the first to arrive needed.
-            if (usual_steps_ == 0) usual_steps_ = std::min(rider->steps, long_ride);
+            // Later starts ride without a search for as long as the first to arrive needed,
+            // but for a probation.
+            if (usual_steps_ == 0) usual_steps_ = rider->cloud ? long_ride : rider->steps;
             return true;
         });
     }
