@@ -10,6 +10,7 @@ from conftest import ODD_TEXT, opened, run
 from matplotlib.colors import to_hex
 from omegamap import plot
 from omegamap._codes import REGIMES, VERDICTS
+from omegamap.plot import _figure
 
 
 def colours(ax, layer=0):
@@ -44,6 +45,14 @@ def test_a_falling_axis_is_drawn_rising(grid):
     (ax,) = plot.verdicts(opened(grid), "lone", x="K", y="a").axes
     assert colours(ax).index(VERDICTS["violated"]) == 2 * 5 + 4
     assert lines(ax, "violations")[0].tolist() == [[100, 1.25]]
+
+
+@pytest.mark.parametrize("high", [1.5, 5, 9.9, 60, 99, 120])
+def test_a_logarithmic_side_has_two_labels_or_more(high):
+    ax = _figure.panel(None)
+    ax.set(xscale="log", xlim=(1.01, high))
+    _figure.readable_log_ticks(ax.xaxis, 1.01, high)
+    assert 2 <= sum(1.01 <= tick <= high for tick in ax.get_xticks()) <= 7
 
 
 def test_slack(grid):

@@ -92,9 +92,10 @@ def legend(holder: Axes, entries: Mapping[str, Any], **placing: Any) -> None:
 
 
 def readable_log_ticks(side: Any, low: float, high: float) -> None:
-    """Matplotlib labels a short logarithmic axis with long numbers that run into each other."""
-    if high < 30 * low:
-        marks = ticker.MaxNLocator(5) if high < 4 * low else ticker.LogLocator(subs=(1, 2, 5))
+    """Under two decades, Matplotlib gives one label alone, or long ones that overlap."""
+    if high < 100 * low:
+        subs = (1, 2, 5) if high < 30 * low else (1, 3)
+        marks = ticker.MaxNLocator(5) if high < 4 * low else ticker.LogLocator(subs=subs)
         side.set_major_locator(marks)
         side.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     side.set_minor_formatter(ticker.NullFormatter())

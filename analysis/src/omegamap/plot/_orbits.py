@@ -160,6 +160,7 @@ def time_series(point: FilePath, *, log: bool = False, save: FilePath | None = N
             (entries[basin.label],) = ax.plot(orbit.times, values, **style)
         if _is_log(data, variable, log):
             ax.set_yscale("log", nonpositive="mask")
+            _figure.readable_log_ticks(ax.yaxis, *ax.get_ylim())
         ax.margins(x=0)
         _figure.label(ax, "time" if variable == count - 1 else "", data.label(variable))
     _figure.legend(grid[0, 0], entries)
