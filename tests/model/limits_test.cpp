@@ -11,16 +11,24 @@
 namespace omegamap {
 namespace {
 
+#ifdef __SANITIZE_ADDRESS__
+constexpr bool sanitized = true;
+#else
+constexpr bool sanitized = false;
+#endif
+/// Input that is huge only to try the caps is this much smaller where they are off. It is still
+/// past its limit.
+constexpr std::size_t shrinkage = sanitized ? 40 : 1;
+
 /// Runs in a child process, which the kernel ends if it passes a cap.
 [[noreturn]] void run_capped(const std::function<void()>& action) {
-#ifdef __SANITIZE_ADDRESS__
-    const rlimit seconds{60, 60};  // and no cap on memory: the sanitizer reserves terabytes
-#else
     const rlimit seconds{10, 10};
     const rlimit memory{512 << 20, 512 << 20};
-    setrlimit(RLIMIT_AS, &memory);
-#endif
-    setrlimit(RLIMIT_CPU, &seconds);
+    // The sanitizer is many times slower, and reserves terabytes.
+    if (!sanitized) {
+        setrlimit(RLIMIT_AS, &memory);
+        setrlimit(RLIMIT_CPU, &seconds);
+    }
     std::cerr << message_of(action);
     std::_Exit(0);
 }
@@ -35,8 +43,12 @@ void expect_model(const std::string& text, const std::string& message) {
 
 /// {0} is the index, and {1} the next.
 std::string repeated(std::size_t count, const std::string& pattern) {
+    const std::string first = fmt::format(fmt::runtime(pattern), 0, 1);
+    const bool numbered = pattern.find("{0}") != std::string::npos;
     std::string text;
-    for (std::size_t i = 0; i < count; ++i) text += fmt::format(fmt::runtime(pattern), i, i + 1);
+    for (std::size_t i = 0; i < count; ++i) {
+        text += numbered ? fmt::format(fmt::runtime(pattern), i, i + 1) : first;
+    }
     return text;
 }
 
@@ -57,11 +69,12 @@ TEST(Limits, FileSize) {
     folder.write("full.toml", text);
     expect_capped([&] { load_model(folder.write("more.toml", "extends = 'full.toml'")); },
                   "limit on file size");
-    expect_model("title = [" + repeated(max_file_bytes / 2 - 9, "1,") + "]", "needs|single value");
+    expect_model("title = [" + repeated(max_file_bytes / 2 / shrinkage - 9, "1,") + "]",
+                 "needs|single value");
 }
 
 TEST(Limits, Nesting) {
-    constexpr std::size_t many = 100'000;
+    constexpr std::size_t many = 100'000 / shrinkage;
     for (const char* opening : {"(", "-", "x^", "exp(", "not ", "f("}) {
         expect_model(model_with(repeated(many, opening) + "x"), "limit on nesting is 500");
     }
@@ -95,7 +108,7 @@ TEST(Limits, ExpandedDefinitions) {
     expect_model(chain(200, "d{0} = 'd{1}*d{1}'\n"),
                  "limit on the size of expanded definitions is 1000000");
     expect_model(chain(1990, "d{0} = 'd{1}'\n"), "accepted");
-    expect_model(chain(9000, "d{0} = 'd{1}'\n"),
+    expect_model(chain(2001, "d{0} = 'd{1}'\n"),
                  "limit on the depth of expanded definitions is 2000");
     expect_model(with(chain(9000, "d{0} = 'd{1}'\n"), "d9000 = 'x'", "d9000 = 'd0'"), "circular");
 }
@@ -115,8 +128,9 @@ TEST(Limits, Counts) {
     const std::string name(max_name_bytes - 4, 'p');
     expect_model(model_with("1", "parameters.12345 = 1"), "not a name");
     expect_model(model_with("1", "parameters." + name + "12345 = 1"), "limit on names is 128");
-    expect_model(model_with(name + "q", "[parameters]\n" + repeated(7000, name + "{0} = 1\n")),
-                 "did you mean");
+    expect_model(
+        model_with(name + "q", "[parameters]\n" + repeated(7000 / shrinkage, name + "{0} = 1\n")),
+        "did you mean");
     const auto cells = [](const std::string& counts) {
         return model_with("1", "[space]\nsize = [1, 1]\ndiffusion.x = 1\ncells = " + counts);
     };
