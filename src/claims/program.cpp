@@ -11,6 +11,10 @@
 namespace omegamap {
 namespace {
 
+/// Each comparison and term has a tape with a slot of 16 bytes for every name, in every thread.
+/// This is enough for hundreds of claims on a model with thousands of parameters.
+constexpr std::size_t max_claim_slots = 20'000'000;
+
 /// Sorted, and each once.
 void sort_out(std::vector<std::size_t>& indices) {
     std::sort(indices.begin(), indices.end());
@@ -74,6 +78,14 @@ private:
     std::size_t expression(const std::vector<Node>& outputs) {
         Expression result;
         result.tape = symbols_.compile(outputs);
+        // Compiling takes time in proportion to the whole graph.
+        slots_ += std::max(result.tape.slots(), symbols_.graph.size());
+        if (slots_ > max_claim_slots) {
+            throw InputError(where_ +
+                             ": the claims are too large: the limit on comparisons and terms, "
+                             "times the size of the model, is " +
+                             std::to_string(max_claim_slots));
+        }
         const std::size_t time = model_.variables.size();
         for (const Node node : symbols_.graph.parts(outputs)) {
             const auto [op, input, unused] = symbols_.graph[node];
@@ -221,6 +233,7 @@ private:
 
     const Model& model_;
     std::size_t room_;
+    std::size_t slots_ = 0;
     Symbols symbols_;
     Program program_;
     std::map<std::string, std::size_t> terms_;

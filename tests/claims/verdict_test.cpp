@@ -8,6 +8,7 @@
 #include "claims/assessor.hpp"
 #include "claims/support.hpp"
 #include "model/symbols.hpp"
+#include "omegamap/error.hpp"
 
 namespace omegamap {
 namespace {
@@ -121,6 +122,18 @@ TEST(Verdict, AConditionThatDefinitionsShareIsRuledOnOnce) {
         // At A = 0.5 each level negates the one below, and there is an even number of them.
         ASSERT_EQ(assessor.assess(claim).verdict, Verdict::agrees);
     }
+}
+
+TEST(Verdict, ClaimsTooLargeForMemoryAreRefused) {
+    // Each of the 5,000 comparisons would have a slot for each of 5,000 terms.
+    std::string text = "extends = 'cantrell-cosner'\n";
+    for (int claim = 0; claim < 50; ++claim) {
+        text += fmt::format("[[claims]]\nid = 'c{}'\nthen = 'stable", claim);
+        for (int k = 0; k < 100; ++k) text += " or equilibria > 1";
+        text += "'\n";
+    }
+    const Model model = parse_model(text);
+    EXPECT_THROW(compile_claims(model), InputError);
 }
 
 TEST(Verdict, AComputedValueOnItsThresholdIsUnknownButEqual) {
