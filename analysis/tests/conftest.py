@@ -119,6 +119,7 @@ def habitat(folder):
 equations.u = "u*(1 - u)"
 starts.u = [0.1, 1]
 space = { size = 8, cells = 8, diffusion.u = "d" }
+claims = [{ id = "lives", then = "permanent" }]
 """)
     return surveyed(folder, "habitat.h5", "axes.d.values = [0.01, 100]", "habitat.toml")
 

@@ -2,7 +2,7 @@
 
 import base64
 import zlib
-from collections.abc import Container
+from collections.abc import Container, Hashable
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from omegamap import _atlas
 from omegamap._atlas import Array
 
 # In the order in which a point's checksum covers them.
-DATASETS = """count undecided attractors steps coarse_grid verdict hypothesis attractor_outcome
+DATASETS = """count undecided attractors steps verdict hypothesis coarse_grid attractor_outcome
 attractor_motion attractor_survivors attractor_count attractor_period attractor_exponent
 attractor_min attractor_log10_min attractor_max attractor_mean attractor_start
 attractor_first_start regime""".split()
@@ -23,7 +23,7 @@ MANTISSA_BITS = {4: 14, 3: 11}
 LEAST_MINIMUM = 1e-300
 
 
-def datasets(atlas: Container[str]) -> list[str]:
+def datasets(atlas: Container[Hashable]) -> list[str]:
     """Only a model in space has `coarse_grid`."""
     return [name for name in DATASETS if name in atlas]
 
