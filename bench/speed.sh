@@ -7,6 +7,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 export LC_ALL=C OMP_NUM_THREADS=1
 
+jobs/install-packages.sh build bench
 cmake --preset release >/dev/null
 cmake --build --preset release -t all bench >/dev/null
 readonly bin=build/release plane=jobs/benchmark-plane.toml
@@ -39,14 +40,19 @@ score() {
 
 undecided() { awk '$1 == 6 { n++ } END { printf "%d undecided of %d cells", n, NR }'; }
 
-# contest FILE BASELINE_STARTS TARGET CHECK: sets $ours, in microseconds a start.
+# contest FILE BASELINE_STARTS TARGET CHECK: sets $ours, in microseconds a start. The baseline
+# runs before and after, which evens out a drift in the machine's speed.
 contest() {
+    local before after
+    $bin/bench_baseline "$1" "$2" >"$work/baseline"
+    read -r before steps <"$work/baseline"
     survey "$1"
     ours=$(ratio "$seconds * 1e6" "$(regimes | wc -l) * 1024" 2)
     echo "$1"
     printf '  %-9s %9s us a start   %s\n' omegamap "$ours" "$(regimes | "$4")"
     $bin/bench_baseline "$1" "$2" >"$work/baseline"
-    read -r theirs steps <"$work/baseline"
+    read -r after steps <"$work/baseline"
+    theirs=$(ratio "$before + $after" 2 2)
     printf '  %-9s %9.2f us a start   %s steps; omegamap is %sx (target %s)\n' baseline "$theirs" "$steps" \
         "$(ratio "$theirs" "$ours")" "$3"
 }

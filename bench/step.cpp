@@ -57,7 +57,7 @@ void compare() {
 
     System system(model);
     Field field(system);
-    field.bind(p, 0, std::vector<double>{1, 1});
+    field.bind(p, {}, std::vector<double>{1, 1});
     Meter meter;
     Lanes lanes(field, meter, dormand_prince_5);
     const double in_lanes = timed([&] {

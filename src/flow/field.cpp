@@ -22,11 +22,11 @@ Field::Field(System& system)
       probe_(size()),
       image_(size()) {}
 
-void Field::bind(std::span<const double> parameters, double period, std::span<const double> units) {
+void Field::bind(std::span<const double> parameters, const Forcing& forcing, std::span<const double> units) {
     parameters_.assign(parameters.begin(), parameters.end());
     rates_.bind(parameters);
     slopes_bound_ = false;
-    period_ = system_->forced() ? period : 0;
+    forcing_ = system_->forced() ? forcing : Forcing{};
     for (std::size_t i = 0; i < system_->variables(); ++i) {
         floor_[i] = system_->is_population(i) ? 1 : units[i];
         relative_[i] = system_->is_population(i) ? logarithm_relative : 1;

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "expr/evaluator.hpp"
+#include "flow/forcing.hpp"
 #include "flow/system.hpp"
 
 namespace omegamap {
@@ -16,14 +17,15 @@ public:
     /// The system must outlive the field.
     explicit Field(System& system);
 
-    /// `period` is that of the forcing. `units` gives the typical size of each variable; it
+    /// `units` gives the typical size of each variable; it
     /// sets the absolute error allowed in signed ones.
-    void bind(std::span<const double> parameters, double period, std::span<const double> units);
+    void bind(std::span<const double> parameters, const Forcing& forcing, std::span<const double> units);
 
     const System& system() const { return *system_; }
     std::size_t size() const { return system_->size(); }
     /// 0 if the system is autonomous.
-    double period() const { return period_; }
+    double period() const { return forcing_.period; }
+    const Forcing& forcing() const { return forcing_; }
 
     void rates(const double* y, double t, double* f);
     State rates(const State& y, double t);
@@ -47,7 +49,7 @@ private:
     std::unique_ptr<Evaluator<double>> slopes_;
     bool slopes_bound_ = false;
     std::vector<double> parameters_, floor_, relative_, jacobian_, probe_, image_;
-    double period_ = 0;
+    Forcing forcing_;
 };
 
 }  // namespace omegamap

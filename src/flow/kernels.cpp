@@ -159,7 +159,7 @@ LaneMask commit(const Block& shared) {
         if (block.period > 0) {
             t = hn::IfThenZeroElse(hn::And(accepted, ends_period(block, i)), t);
             const Vec left = hn::Sub(all(block.period), t);
-            const Vec wanted = hn::Min(hn::Mul(h, factor), all(block.period / steps_per_period));
+            const Vec wanted = hn::Min(hn::Mul(h, factor), all(block.longest_forced_step));
             factor = hn::Div(left, hn::Mul(h, hn::Ceil(hn::Div(left, wanted))));
         }
         const Vec next = hn::Mul(h, factor);

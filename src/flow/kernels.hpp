@@ -27,7 +27,7 @@ struct Block {
     // Per component: the error allowed is floor + relative * |y|, and a step that takes y above
     // `high` or below `low` escapes.
     const double *floor = nullptr, *relative = nullptr, *high = nullptr, *low = nullptr;
-    double period = 0;
+    double period = 0, longest_forced_step = 0;
 };
 
 struct Judgement {

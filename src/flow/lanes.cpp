@@ -94,6 +94,7 @@ private:
         }
         machine_.bind(field_);
         block_.period = field_.period();
+        block_.longest_forced_step = field_.forcing().longest_step;
     }
 
     void board(std::size_t lane, Rider& rider) {
@@ -101,7 +102,7 @@ private:
         field_.rates(rider.y.data(), rider.t, f.data());
         double h = rider.h > 0 ? rider.h : first_step(field_, rider.y, f);
         if (const double left = block_.period - rider.t; block_.period > 0) {
-            h = left / std::ceil(left / std::min(h, block_.period / steps_per_period));
+            h = left / std::ceil(left / std::min(h, block_.longest_forced_step));
         }
         for (std::size_t i = 0; i < n_; ++i) {
             y_[i * lane_count + lane] = rider.y[i];

@@ -88,7 +88,7 @@ bool Orbit::advance(double longest) {
         bool ends_period = false;
         if (period > 0) {
             const double steps_left =
-                std::ceil((period - t_) / std::min(h, period / steps_per_period));
+                std::ceil((period - t_) / std::min(h, field_->forcing().longest_step));
             ends_period = steps_left <= 1;
             h = (period - t_) / std::max(steps_left, 1.0);
         }

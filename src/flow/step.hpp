@@ -10,8 +10,6 @@ namespace omegamap {
 inline constexpr double shortest_step = 1e-30;
 /// Keeps times finite while an orbit rests.
 inline constexpr double longest_step = 1e100;
-/// At least this many steps to a forcing period, so that the error estimate sees the forcing.
-inline constexpr double steps_per_period = 4;
 
 /// The plane y[variable] = level, crossed upward (sense 1) or downward (-1). Under forcing the
 /// only section is the end of a period, and these fields are not used.

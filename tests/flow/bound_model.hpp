@@ -14,7 +14,7 @@ struct BoundModel {
         : model(std::move(read)),
           herd(frame > 0 ? System(model).with_frame(frame) : System(model), meter, false) {
         const auto parameters = default_parameters(model);
-        herd.field().bind(parameters, model.period ? value_of(model, *model.period, parameters) : 0,
+        herd.field().bind(parameters, ForcingProbe(model).at(parameters),
                           std::vector<double>(model.variables.size(), 1));
     }
 

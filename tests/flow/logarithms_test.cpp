@@ -74,7 +74,7 @@ TEST(Logarithms, AParameterOfZeroChangesTheStructure) {
     System system(model, {true, true});
     EXPECT_FALSE(system.forced());
     Field field(system);
-    field.bind(std::vector<double>{0, 0}, 0, std::vector<double>{1, 1});
+    field.bind(std::vector<double>{0, 0}, {}, std::vector<double>{1, 1});
     EXPECT_DOUBLE_EQ(field.rates({-3000, -3000}, 0)[0], 0.5);
 }
 

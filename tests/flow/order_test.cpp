@@ -26,7 +26,7 @@ double order_in_lanes(const Pair& pair, int steps) {
     Lanes lanes(bound.herd.field(), bound.meter, pair);
     return observed_order(steps, [&](double y, double t, double h) {
         // Steps are cut to divide what is left of the period; this makes h such a step.
-        bound.herd.field().bind({}, t + 4096 * h, std::vector<double>{1});
+        bound.herd.field().bind({}, {t + 4096 * h, 1}, std::vector<double>{1});
         Rider rider{.y = {y}, .t = t, .h = h};
         lanes.run(std::vector{&rider}, {}, 1, 1);
         EXPECT_EQ(rider.t, t + h);

@@ -136,6 +136,24 @@ TEST(Cycles, TheExponentHoldsWhereTheMapBendsSharply) {
     EXPECT_NEAR(sole_cycle(portrait_of(model, {}, 8), 2 * M_PI).exponent, -0.1, 1e-4);
 }
 
+TEST(Cycles, AShortPulseIsNeverSteppedOver) {
+    // x' = x (r(t) - x) has the mean of r as its mean if that is positive, and dies otherwise.
+    for (const std::string phase : {"0.3", "1", "2.2"}) {
+        const auto pulsed = [&](const std::string& pulse) {
+            return portrait_of(model_from({"x = x*(1 + sin(t)/9 - x - " + pulse + ")"}, "[0.01, 1]",
+                                          "period = \"2*pi\""),
+                               {}, 8);
+        };
+        const std::string wave = "cos(t - " + phase + ")";
+        const Attractor cycle = sole_cycle(pulsed("100*(" + wave + " > cos(0.01))"), 2 * M_PI);
+        EXPECT_NEAR(cycle.mean[0], 1 - 1 / M_PI, 1e-5);
+        // The mean of exp(-k (1 - cos t)) is 1 / sqrt(2 pi k), within a share of 1 / (8 k).
+        const Attractor end =
+            sole(pulsed("400*exp(-2e4*(1 - " + wave + "))"), Outcome::extinction, Motion::steady);
+        EXPECT_NEAR(end.exponent, 1 - 400 / std::sqrt(4e4 * M_PI), 1e-5);
+    }
+}
+
 TEST(Neutral, LotkaVolterraOrbitsAreOneFamily) {
     const Model model = model_from({"r = 0.7*r - 0.4*r*w", "w = -1.2*w + 0.3*r*w"}, "[0.1, 10]");
     const Attractor family = sole(portrait_of(model), Outcome::persistence, Motion::neutral);

@@ -3,7 +3,6 @@
 #include <map>
 
 #include "flow/flush_to_zero.hpp"
-#include "model/symbols.hpp"
 #include "outcome/ode/census.hpp"
 
 namespace omegamap {
@@ -12,20 +11,13 @@ namespace {
 /// Compiled systems kept, one for each pattern of parameters that are 0. A survey has a few.
 constexpr std::size_t kept_scenes = 16;
 
-Tape period_tape(const Model& model) {
-    Symbols symbols(model);
-    return symbols.compile(
-        {model.period ? symbols.lower(model.period->tree) : symbols.graph.constant(0)});
-}
-
 class OdeClassifier final : public Classifier {
 public:
     OdeClassifier(const Model& model, const Numerics& numerics)
         : model_(model),
           numerics_(numerics),
           box_(model),
-          period_tape_(period_tape(model)),
-          period_(period_tape_) {}
+          forcing_(model) {}
 
     std::optional<Portrait> classify(std::span<const double> parameters, const Starts& starts,
                                      const Interrupt& interrupt) override {
@@ -83,11 +75,10 @@ private:
         if (scenes_.size() == kept_scenes && !scenes_.contains(zero)) scenes_.clear();
         auto& scene = scenes_[zero];
         if (!scene) scene = std::make_unique<Scene>(System(model_, zero), numerics_, meter_);
-        period_.bind(parameters);
-        const double period = std::abs(period_.output(0));
-        if (scene->field().system().forced() && !std::isnormal(period)) return nullptr;
+        const Forcing forcing = forcing_.at(parameters);
+        if (scene->field().system().forced() && !std::isnormal(forcing.period)) return nullptr;
         if (!box_.bind(parameters)) return nullptr;
-        scene->bind(parameters, period, box_.units());
+        scene->bind(parameters, forcing, box_.units());
         return scene.get();
     }
 
@@ -95,8 +86,7 @@ private:
     Numerics numerics_;
     Meter meter_;
     StartBox box_;
-    Tape period_tape_;
-    Evaluator<double> period_;
+    ForcingProbe forcing_;
     std::map<std::vector<bool>, std::unique_ptr<Scene>> scenes_;
     std::vector<Rider> riders_;
 };

@@ -20,11 +20,11 @@ Scene::Scene(System system, const Numerics& settings, Meter& work)
       size(herd.field().size()),
       populations_(herd.field().system().populations()) {}
 
-void Scene::bind(std::span<const double> parameters, double period,
+void Scene::bind(std::span<const double> parameters, const Forcing& forcing,
                  const std::vector<double>& units) {
     parameters_.assign(parameters.begin(), parameters.end());
     units_ = units;
-    field().bind(parameters, period, units);
+    field().bind(parameters, forcing, units);
     period_ = field().period();
 }
 
@@ -34,7 +34,7 @@ Herd& Scene::framed(std::size_t vectors) {
         kept = std::make_unique<Herd>(field().system().with_frame(vectors), meter,
                                       numerics.second_opinion);
     }
-    kept->field().bind(parameters_, period_, units_);
+    kept->field().bind(parameters_, field().forcing(), units_);
     return *kept;
 }
 
