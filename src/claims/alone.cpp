@@ -22,7 +22,7 @@ constexpr double same_fixed_point = 1e-5;
 constexpr double deepest_logarithm = 600;
 constexpr int most_steps_in_period = 200'000;
 constexpr int most_periods = 80;
-/// The fewest steps in a period, so that a short season is not stepped over.
+/// The fewest steps in a period, which are also the knots that the orbit is interpolated between.
 constexpr double fewest_steps_in_period = 64;
 
 Model with_one_variable(const Model& model, std::size_t kept) {
@@ -54,8 +54,7 @@ Tape tape_of_one_variable(const Model& model) {
     const Variable& variable = model.variables.front();
     return symbols.compile(
         {symbols.lower(variable.equation.tree), symbols.lower(variable.from.tree),
-         symbols.lower(variable.to.tree),
-         model.period ? symbols.lower(model.period->tree) : symbols.graph.constant(0)});
+         symbols.lower(variable.to.tree)});
 }
 
 }  // namespace
@@ -67,7 +66,7 @@ Alone::Alone(const Model& model, std::size_t variable)
       steady_(has_equilibria(model_)),
       finder_(model_),
       tape_(tape_of_one_variable(model_)),
-      evaluator_(tape_) {}
+      evaluator_(tape_), probe_(model_) {}
 
 void Alone::solve(std::span<const double> parameters) {
     evaluator_.bind(parameters);
@@ -75,6 +74,7 @@ void Alone::solve(std::span<const double> parameters) {
     range_ = undefined_interval;
     if (!applies_) return;
     if (!steady_) {
+        forcing_ = probe_.at(parameters);
         solve_periodic();
         if (!range_.defined() || range_.is_zero()) orbit_.clear();
     } else {
@@ -111,12 +111,12 @@ double Alone::drift(double z, double tolerance) {
     odeint::runge_kutta_dopri5<double, double, double, double, odeint::vector_space_algebra>
         stepper;
     const auto system = [this](double state, double& out, double time) { out = rate(state, time); };
-    const double period = evaluator_.output(3);
+    const double period = forcing_.period;
     orbit_ = {{0, z, rate(z, 0)}};
     double step = period;
     for (int count = 0; count < most_steps_in_period && period > 0; ++count) {
         const Knot now = orbit_.back();
-        step = std::min({step, period / fewest_steps_in_period, period - now.time});
+        step = std::min({step, forcing_.longest_step, period / fewest_steps_in_period, period - now.time});
         Knot next{step == period - now.time ? period : now.time + step, 0, 0};
         double error = 0;
         stepper.do_step(system, now.z, now.rate, now.time, next.z, next.rate, step, error);

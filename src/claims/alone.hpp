@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "claims/algebra/equilibria.hpp"
+#include "flow/forcing.hpp"
 
 namespace omegamap {
 
@@ -37,8 +38,10 @@ private:
     bool applies_;
     bool steady_;
     EquilibriumFinder finder_;
-    Tape tape_;  ///< the equation, the ends of the start box and the period
+    Tape tape_;  ///< the equation and the ends of the start box
     Evaluator<double> evaluator_;
+    ForcingProbe probe_;
+    Forcing forcing_;
     Interval range_;
     std::vector<Knot> orbit_;  ///< one period; empty if the value is steady
     double error_ = 0;         ///< in z

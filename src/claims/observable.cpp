@@ -182,19 +182,22 @@ Interval mean_on(const Model& model, const Attractor& attractor, const Observabl
     return (integral + plus_minus(0, error)) / Interval(duration);
 }
 
-Average mean_over_period(const std::function<Interval(double)>& function, double period) {
+Average mean_over_period(const std::function<Interval(double)>& function, const Forcing& forcing) {
     // Primes and an irrational phase, so that no harmonic looks constant on successive grids.
     constexpr std::array grids{17, 37, 79, 163, 331, 673, 1361, 2729, 5471, 10949};
     constexpr double phase = std::numbers::phi - 1;
+    constexpr double samples_per_step = 2;
     Interval mean = undefined_interval;
     double size = 0;
     double change = unlimited;
     double error = unlimited;
     for (const int points : grids) {
+        // Grids that all miss a pulse would agree.
+        if (points * forcing.longest_step < samples_per_step * forcing.period) continue;
         Interval sum;
         size = 0;
         for (int k = 0; k < points; ++k) {
-            const Interval value = function((k + phase) * period / points);
+            const Interval value = function((k + phase) * forcing.period / points);
             sum = sum + value;
             size += value.size() / points;
         }

@@ -6,6 +6,7 @@
 
 #include "claims/algebra/interval.hpp"
 #include "model/model.hpp"
+#include "flow/forcing.hpp"
 #include "outcome/portrait.hpp"
 
 namespace omegamap {
@@ -30,6 +31,6 @@ struct Average {
 };
 
 /// The average of a periodic function, by the rectangle rule on finer and finer grids.
-Average mean_over_period(const std::function<Interval(double)>& function, double period);
+Average mean_over_period(const std::function<Interval(double)>& function, const Forcing& forcing);
 
 }  // namespace omegamap

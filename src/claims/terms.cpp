@@ -69,7 +69,7 @@ std::string_view name(Evidence evidence) {
     return names.at(static_cast<std::size_t>(evidence));
 }
 
-Terms::Terms(const Model& model, const Program& program) : model_(&model), program_(&program) {
+Terms::Terms(const Model& model, const Program& program) : model_(&model), program_(&program), forcing_(model) {
     for (const Expression& entry : program.expressions) evaluators_.emplace_back(entry.tape);
     if (model.space) space_ = std::make_unique<SpaceTerms>(model);
 }
@@ -224,7 +224,7 @@ Quantity Terms::compute(const Term& term) {
             const auto at = [&](double t) {
                 return run(term.arguments, {}, Interval(t)).output(0);
             };
-            const Average average = mean_over_period(at, period().mid());
+            const Average average = mean_over_period(at, forcing_.at(parameters_));
             return {average.value, average.size};
         }
         case TermKind::limsup:

@@ -13,6 +13,7 @@
 #include "claims/alone.hpp"
 #include "claims/program.hpp"
 #include "claims/space_terms.hpp"
+#include "flow/forcing.hpp"
 #include "outcome/portrait.hpp"
 
 namespace omegamap {
@@ -85,6 +86,7 @@ private:
 
     const Model* model_;
     const Program* program_;
+    ForcingProbe forcing_;
     std::vector<Evaluator<Interval>> evaluators_;  ///< by expression
     std::unique_ptr<EquilibriumFinder> finder_;
     std::unique_ptr<SpaceTerms> space_;
