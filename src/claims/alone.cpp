@@ -52,9 +52,8 @@ bool others_can_be_absent(const Model& model, std::size_t kept) {
 Tape tape_of_one_variable(const Model& model) {
     Symbols symbols(model);
     const Variable& variable = model.variables.front();
-    return symbols.compile(
-        {symbols.lower(variable.equation.tree), symbols.lower(variable.from.tree),
-         symbols.lower(variable.to.tree)});
+    return symbols.compile({symbols.lower(variable.equation.tree),
+                            symbols.lower(variable.from.tree), symbols.lower(variable.to.tree)});
 }
 
 }  // namespace
@@ -66,7 +65,8 @@ Alone::Alone(const Model& model, std::size_t variable)
       steady_(has_equilibria(model_)),
       finder_(model_),
       tape_(tape_of_one_variable(model_)),
-      evaluator_(tape_), probe_(model_) {}
+      evaluator_(tape_),
+      probe_(model_) {}
 
 void Alone::solve(std::span<const double> parameters) {
     evaluator_.bind(parameters);
@@ -116,7 +116,8 @@ double Alone::drift(double z, double tolerance) {
     double step = period;
     for (int count = 0; count < most_steps_in_period && period > 0; ++count) {
         const Knot now = orbit_.back();
-        step = std::min({step, forcing_.longest_step, period / fewest_steps_in_period, period - now.time});
+        step = std::min(
+            {step, forcing_.longest_step, period / fewest_steps_in_period, period - now.time});
         Knot next{step == period - now.time ? period : now.time + step, 0, 0};
         double error = 0;
         stepper.do_step(system, now.z, now.rate, now.time, next.z, next.rate, step, error);

@@ -5,8 +5,8 @@
 #include <optional>
 
 #include "claims/algebra/interval.hpp"
-#include "model/model.hpp"
 #include "flow/forcing.hpp"
+#include "model/model.hpp"
 #include "outcome/portrait.hpp"
 
 namespace omegamap {

@@ -69,7 +69,8 @@ std::string_view name(Evidence evidence) {
     return names.at(static_cast<std::size_t>(evidence));
 }
 
-Terms::Terms(const Model& model, const Program& program) : model_(&model), program_(&program), forcing_(model) {
+Terms::Terms(const Model& model, const Program& program)
+    : model_(&model), program_(&program), forcing_(model) {
     for (const Expression& entry : program.expressions) evaluators_.emplace_back(entry.tape);
     if (model.space) space_ = std::make_unique<SpaceTerms>(model);
 }

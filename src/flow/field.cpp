@@ -22,7 +22,8 @@ Field::Field(System& system)
       probe_(size()),
       image_(size()) {}
 
-void Field::bind(std::span<const double> parameters, const Forcing& forcing, std::span<const double> units) {
+void Field::bind(std::span<const double> parameters, const Forcing& forcing,
+                 std::span<const double> units) {
     parameters_.assign(parameters.begin(), parameters.end());
     rates_.bind(parameters);
     slopes_bound_ = false;

@@ -19,7 +19,8 @@ public:
 
     /// `units` gives the typical size of each variable; it
     /// sets the absolute error allowed in signed ones.
-    void bind(std::span<const double> parameters, const Forcing& forcing, std::span<const double> units);
+    void bind(std::span<const double> parameters, const Forcing& forcing,
+              std::span<const double> units);
 
     const System& system() const { return *system_; }
     std::size_t size() const { return system_->size(); }

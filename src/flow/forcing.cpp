@@ -41,7 +41,9 @@ struct Outlook {
         return k - 1;
     }
 
-    double drop(std::size_t way) const { return height(0, way) - height(descent(way, -HUGE_VAL), way); }
+    double drop(std::size_t way) const {
+        return height(0, way) - height(descent(way, -HUGE_VAL), way);
+    }
 };
 
 /// In samples, and at half its prominence: the width of the narrowest peak or trough.
@@ -54,7 +56,8 @@ std::size_t narrowest_width(const Series& rate) {
         const double prominence = std::min(peak.drop(Outlook::ahead), peak.drop(Outlook::behind));
         if (!(prominence > least_prominence * std::abs(rate[i]))) continue;
         const double half_way = peak.sign * rate[i] - prominence / 2;
-        width = std::min(width, 1 + peak.descent(Outlook::ahead, half_way) + peak.descent(Outlook::behind, half_way));
+        width = std::min(width, 1 + peak.descent(Outlook::ahead, half_way) +
+                                    peak.descent(Outlook::behind, half_way));
     }
     return width;
 }
@@ -92,7 +95,8 @@ public:
         sample(period);
         std::size_t width = phases;
         for (const Series& rate : rates_) width = std::min(width, narrowest_width(rate));
-        return {period, period * std::min(1 / steps_per_period, step_over_width * static_cast<double>(width) / phases)};
+        return {period, period * std::min(1 / steps_per_period,
+                                          step_over_width * static_cast<double>(width) / phases)};
     }
 
 private:
@@ -101,7 +105,8 @@ private:
         for (std::size_t i = 0; i < n_; ++i) {
             // Any state in the box will do at which no term of a model vanishes.
             const double share = 0.77 / std::sqrt(static_cast<double>(i) + 2);
-            const double x = std::lerp(constants_.output(n_ + 2 * i), constants_.output(n_ + 2 * i + 1), share);
+            const double x =
+                std::lerp(constants_.output(n_ + 2 * i), constants_.output(n_ + 2 * i + 1), share);
             std::fill_n(&state_[i * lane_count], lane_count, x);
         }
         for (std::size_t first = 0; first < phases; first += lane_count) {

@@ -245,6 +245,20 @@ TEST(Terms, PeriodicCoefficients) {
                   {"limsup(x*a) == 2", "limsup(abs(x - alone(x))) < 1e-4"});
 }
 
+TEST(Terms, SeeAShortPulse) {
+    // The mean of exp(-k (1 - cos t)) is 1 / sqrt(2 pi k), within a share of 1 / (8 k).
+    const Model model = parse_model(R"toml(
+        period = "2*pi"
+        definitions.r = "1 - 200*exp(-2e4*(1 - cos(t - 1)))"
+        equations.x = "x*(r - x)"
+        starts.x = [0.1, 1]
+        [[claims]]
+        id = "mine"
+        then = "abs(mean(r) - 1 + 1/sqrt(pi)) < 1e-4 and abs(mean(alone(x)) - mean(r)) < 1e-3"
+        )toml");
+    EXPECT_EQ(verdict_at(model, "mine", {}), Verdict::agrees);
+}
+
 TEST(Papers, PrintedClaimsFailWhereTheirCorrectionsHold) {
     const std::vector<std::tuple<std::string, std::string, std::string, std::vector<double>>> rows{
         {"li-she", "theorem-2.1", "-existence", {14, 1, 30, 2, 15, 4, 1, 1, 0.5}},

@@ -80,6 +80,13 @@ TEST(SpaceMixed, ForcingGivesCycles) {
         1);
 }
 
+TEST(SpaceMixed, AShortPulseIsNeverSteppedOver) {
+    // The mean growth rate is 1 - 2 / sqrt(pi) with the pulse, and 1 without.
+    const Model model = model_from({"x = x*(1 - x - 400*exp(-2e4*(1 - cos(t - 1))))"}, "[0.01, 1]",
+                                   "period = \"2*pi\"");
+    EXPECT_EQ(mixed_portrait(model, {}).regime(), Regime::extinction);
+}
+
 TEST(SpaceMixed, WithoutSeasonsACycleIsNoTorus) {
     const Model model = seasonal_pair();
     sole_cycle(mixed_portrait(model, {0.3, 0, 1}),

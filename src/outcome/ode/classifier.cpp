@@ -14,10 +14,7 @@ constexpr std::size_t kept_scenes = 16;
 class OdeClassifier final : public Classifier {
 public:
     OdeClassifier(const Model& model, const Numerics& numerics)
-        : model_(model),
-          numerics_(numerics),
-          box_(model),
-          forcing_(model) {}
+        : model_(model), numerics_(numerics), box_(model), forcing_(model) {}
 
     std::optional<Portrait> classify(std::span<const double> parameters, const Starts& starts,
                                      const Interrupt& interrupt) override {

@@ -37,7 +37,8 @@ public:
     /// `settings` and `work` must outlive the scene.
     Scene(System system, const Numerics& settings, Meter& work);
 
-    void bind(std::span<const double> parameters, const Forcing& forcing, const std::vector<double>& units);
+    void bind(std::span<const double> parameters, const Forcing& forcing,
+              const std::vector<double>& units);
 
     const Numerics& numerics;
     Meter& meter;

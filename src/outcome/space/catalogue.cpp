@@ -91,7 +91,7 @@ bool SpaceCatalogue::seek_cycle(SpaceRider& rider, std::uint64_t present) {
         widest = swing;
         section = {i, (history.crest + history.trough) / 2};
     }
-    if (scene_.period == 0 && widest < resting_range * scene_.tolerance) return false;
+    if (scene_.forcing.period == 0 && widest < resting_range * scene_.tolerance) return false;
     auto found = cycle_near(scene_, rider.now, present, section, rider.steps);
     if (!found || found->standing() == Standing::repels) return false;
     const std::uint64_t steps = 10 * rider.steps;
@@ -157,14 +157,14 @@ bool SpaceCatalogue::seek_cycles(SpaceRider& rider) {
 }
 
 bool SpaceCatalogue::examine(SpaceRider& rider) {
-    if (scene_.period == 0 && seek_steady(rider)) return true;
+    if (scene_.forcing.period == 0 && seek_steady(rider)) return true;
     const auto has_swing = [&](double swing) {
         return rider.swing() < steady_swing * swing && swing < steady_swing * rider.swing();
     };
     if (rider.steps == first_cycle_at_) return false;
     if (rider.steps < next_cycle_ && has_swing(expected_swing_)) return false;
     // While its swing still changes fast, it is most likely on the way to what is known.
-    if (has_attractor_ && scene_.period == 0 && rider.steps < long_ride &&
+    if (has_attractor_ && scene_.forcing.period == 0 && rider.steps < long_ride &&
         !has_swing(rider.earlier_swing)) {
         return false;
     }

@@ -98,7 +98,7 @@ GridCheck::GridCheck(SpaceScene& scene, Habitat habitat, double refinement)
       other_(scene.reaction, scene.meter) {
     other_.units = scene.units;
     other_.missing = scene.missing;
-    other_.period = scene.period;
+    other_.forcing = scene.forcing;
     other_.tolerance = scene.tolerance;
 }
 

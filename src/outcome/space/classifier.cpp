@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "flow/flush_to_zero.hpp"
-#include "model/symbols.hpp"
 #include "omegamap/error.hpp"
 #include "outcome/space/census.hpp"
 #include "outcome/space/convoy.hpp"
@@ -25,7 +24,7 @@ constexpr double strict_share = 0.01;
 class SpaceClassifier final : public Classifier {
 public:
     SpaceClassifier(const Model& model, const Numerics& numerics)
-        : model_(model),
+        : forcing_(model),
           reaction_(model),
           formulas_(model),
           box_(model),
@@ -82,10 +81,8 @@ private:
         if (!habitat || !box_.bind(parameters)) return false;
         habitat_ = *habitat;
         reaction_.bind(parameters);
-        scene_.period = reaction_.forced() && model_.period
-                            ? std::abs(value_of(model_, *model_.period, parameters))
-                            : 0;
-        if (reaction_.forced() && !std::isnormal(scene_.period)) return false;
+        scene_.forcing = reaction_.forced() ? forcing_.at(parameters) : Forcing{};
+        if (reaction_.forced() && !std::isnormal(scene_.forcing.period)) return false;
         scene_.units = box_.units();
         scene_.missing = 0;
         for (std::size_t i = 0; i < scene_.size(); ++i) {
@@ -97,7 +94,7 @@ private:
         return true;
     }
 
-    const Model& model_;
+    ForcingProbe forcing_;
     Reaction reaction_;
     HabitatFormulas formulas_;
     StartBox box_;

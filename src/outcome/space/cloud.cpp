@@ -147,7 +147,8 @@ private:
             section = {i, whole.mean};
         }
         allowance_ = cloud_steps;
-        SpaceSample at{scene_.period > 0 ? std::fmod(now_.t, scene_.period) : 0, now_.state};
+        SpaceSample at{scene_.forcing.period > 0 ? std::fmod(now_.t, scene_.forcing.period) : 0,
+                       now_.state};
         Profiles first;
         for (std::size_t k = 0; k <= most_space_crossings; ++k) {
             convoy_.load({at.state}, at.t);
@@ -169,7 +170,7 @@ private:
 
     std::optional<Motion> motion_seen() const {
         // Without forcing, the direction along the orbit is neutral on a cycle too.
-        const std::size_t neutral = scene_.period > 0 ? 1 : 2;
+        const std::size_t neutral = scene_.forcing.period > 0 ? 1 : 2;
         bool chaotic = true, torus = true, moves = false;
         for (std::size_t k = 0; k < neutral; ++k) {
             torus = torus && std::abs(total_gain(k)) < neutral_gain;

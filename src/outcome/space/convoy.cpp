@@ -40,8 +40,8 @@ std::optional<std::vector<SpaceSample>> Convoy::returns(
     const Section& section, std::size_t count, double longest,
     const std::function<void(const SpaceSample&)>& seen) {
     SpaceStepper& stepper = scene_.stepper;
-    const bool forced = scene_.period > 0;
-    const double end = forced ? scene_.period * static_cast<double>(count)
+    const bool forced = scene_.forcing.period > 0;
+    const double end = forced ? scene_.forcing.period * static_cast<double>(count)
                               : std::numeric_limits<double>::infinity();
     std::vector<SpaceSample> arrivals(lanes_);
     // A return follows a fall through the level, so a state that starts just below it has none yet.

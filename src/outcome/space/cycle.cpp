@@ -178,7 +178,7 @@ private:
         }
         // Under forcing, those that are left may not feel it.
         const bool is_still = swing < least_swing * scene_.fine_tolerance();
-        if (is_still && scene_.period == 0) return {};
+        if (is_still && scene_.forcing.period == 0) return {};
         if (is_still) samples.resize(1);
         const double decay = std::abs(1 - multiplier_);
         const bool neutral = !is_still && decay < multiplier_noise && has_closed_neighbours();
@@ -190,7 +190,8 @@ private:
         limit_.inner = {(multiplier_ - 1) / period_, (drift_ + multiplier_noise) / period_};
         if (neutral) limit_.inner = no_growth;
         limit_.radius = std::min(widest_radius, radius_per_decay * decay);
-        if (scene_.period == 0) limit_.radius = std::min(limit_.radius, radius_per_swing * swing);
+        if (scene_.forcing.period == 0)
+            limit_.radius = std::min(limit_.radius, radius_per_swing * swing);
         limit_.radius *= scene_.strictness;
         report(is_still || neutral, neutral ? 1 : decay);
         return limit_;

@@ -105,7 +105,8 @@ private:
         const SpaceRider& rider = *lanes_[l].rider;
         double h = std::min(rider.h, scene_.longest_step());
         if (rider.clock < rider.smoothed_at) h = std::min(h, rider.smoothed_at / 2);
-        return scene_.period > 0 ? step_toward(scene_.period - stepper_.time(l), h) : h;
+        return scene_.forcing.period > 0 ? step_toward(scene_.forcing.period - stepper_.time(l), h)
+                                         : h;
     }
 
     /// How far the bulks of those present in a limit are from its anchor's, at `share` of the
@@ -159,7 +160,7 @@ private:
         lane.landing = 0;
         lane.rider->h = h * next_step_factor(ratio);
         if (ratio > 1) return false;
-        for (std::size_t k = 0; k < limits_.size() && scene_.period == 0; ++k) {
+        for (std::size_t k = 0; k < limits_.size() && scene_.forcing.period == 0; ++k) {
             const Section& section = limits_[k].section;
             if (!is_isolated_cycle(k) || lane.rider->steps < lane.rider->visits[k].next_test)
                 continue;
@@ -194,7 +195,8 @@ private:
             }
         }
         // Steps divide what is left of the period, so the last one ends it but for rounding.
-        const bool ends_period = scene_.period > 0 && scene_.period - stepper_.time(l) < h / 4;
+        const bool ends_period =
+            scene_.forcing.period > 0 && scene_.forcing.period - stepper_.time(l) < h / 4;
         if (ends_period) stepper_.set_time(l, 0);
         const bool landed = std::exchange(lanes_[l].landing, 0) > 0;
         for (std::size_t k = 0; k < limits_.size(); ++k) {
@@ -261,8 +263,8 @@ private:
         if (distance(l, limit) > limit.radius) return false;
         const double gap = scene_.gap(limit.anchor, stepper_.state(l), limit.present);
         if (gap > limit.radius) return false;
-        const double period = scene_.period > 0
-                                  ? scene_.period * static_cast<double>(limit.crossings)
+        const double period = scene_.forcing.period > 0
+                                  ? scene_.forcing.period * static_cast<double>(limit.crossings)
                                   : limit.attractor.period;
         const double elapsed = rider.clock - visit.since;
         bool again = visit.inside && elapsed < 1.5 * period;

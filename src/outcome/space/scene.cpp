@@ -35,7 +35,9 @@ double SpaceScene::fine_tolerance() const {
 }
 
 double SpaceScene::longest_step() const {
-    return period > 0 ? period / least_steps_in_period : omegamap::longest_step;
+    return forcing.period > 0
+               ? std::min(forcing.longest_step, forcing.period / least_steps_in_period)
+               : omegamap::longest_step;
 }
 
 std::vector<double> SpaceScene::velocities(const std::vector<double>& values, double t) {

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "flow/forcing.hpp"
 #include "flow/space/stepper.hpp"
 #include "outcome/portrait.hpp"
 #include "outcome/space/linear.hpp"
@@ -23,9 +24,9 @@ struct SpaceScene {
     SpaceStepper stepper;
     std::vector<double> units;  ///< per variable, the largest magnitude in the start box
     std::uint64_t missing = 0;  ///< factored populations that every start lacks
-    double period = 0;          ///< of the forcing; 0 if there is none
-    double tolerance = 0;       ///< of a start's steps
-    double strictness = 1;      ///< scales the neighbourhoods in which a start is decided
+    Forcing forcing;
+    double tolerance = 0;   ///< of a start's steps
+    double strictness = 1;  ///< scales the neighbourhoods in which a start is decided
 
     std::size_t size() const { return reaction.size(); }
     std::uint64_t all_variables() const { return ~std::uint64_t{0} >> (64 - size()); }
