@@ -209,6 +209,15 @@ TEST(Singular, AHugeCarryingCapacityIsNoEscape) {
         70, 1e-9);
 }
 
+TEST(Singular, AnOutbreakThatEndsIsNoEscape) {
+    // ln x peaks near 0.3 / rate, and then falls for good as y tends to 2.
+    for (const std::string rate : {"1e-3", "1e-6"}) {
+        const Model model =
+            model_from({"x = x*(1 - y)", "y = " + rate + "*(2 - y)"}, "[0.01, 0.1]");
+        expect_at(sole(portrait_of(model, {}, 16), Outcome::extinction, Motion::steady), {0, 2});
+    }
+}
+
 TEST(Singular, APopulationComesBackFromFarBelowRounding) {
     const Model model = model_from({"x = x*(1 - x)", "y = y*(x - 0.5 - y)"}, "[1e-200, 1e-190]");
     expect_at(sole(portrait_of(model), Outcome::equilibrium, Motion::steady), {1, 0.5});

@@ -12,6 +12,9 @@ constexpr std::array ray_lengths{1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1e3, 1e4, 1
 constexpr double extreme_logarithm = 30;
 /// A ray stops rising here, where squares are still finite.
 constexpr double highest_logarithm = 340;
+/// A slow drift takes long steps, so this many see it to its end, however high the logarithm goes.
+constexpr std::uint64_t look_ahead_work = 100 * explicit_step_work;
+constexpr double farthest_logarithm = 1e15;
 /// A rate that is the reason for a collapse of the steps is at least this.
 constexpr double singular_rate = 1e-6 / shortest_step;
 /// Rates along a ray are unchanged if they agree to this.
@@ -37,6 +40,16 @@ State along_ray(const Scene& scene, State y, const State& rates, std::size_t k, 
         }
     }
     return y;
+}
+
+/// Whether population `k`, which has just passed the escape size, soon comes back below it. A ray
+/// leaves the other variables where they are, but they may be drifting toward its undoing.
+bool comes_back(Scene& scene, const Rider& rider, std::size_t k) {
+    Rider ahead{.y = rider.y, .t = rider.t, .h = rider.h};
+    scene.herd.follow(ahead, {}, scene.numerics.tolerance, look_ahead_work, [&](const Step& step) {
+        return step.y1[k] > escape_logarithm && step.y1[k] < farthest_logarithm;
+    });
+    return ahead.y[k] <= escape_logarithm;
 }
 
 /// Sets of populations whose rates depend on each other's densities.
@@ -103,7 +116,9 @@ bool escapes(Scene& scene, const Rider& rider) {
         };
         const State near = along_ray(scene, y, rates, k, 1e-3 / now);
         if (std::isnan(scene.field().rates(near, rider.t)[k])) continue;  // the edge of the domain
-        if (std::all_of(ray_lengths.begin(), ray_lengths.end(), keeps_growing)) return true;
+        if (std::all_of(ray_lengths.begin(), ray_lengths.end(), keeps_growing) &&
+            (collapsed || !comes_back(scene, rider, k)))
+            return true;
     }
     return false;
 }
