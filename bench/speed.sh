@@ -79,6 +79,11 @@ bench_scaling() {
     echo "  two threads: $(ratio "$one" "$seconds" 2)x one (target 1.8)"
     survey $plane mpirun --allow-run-as-root -np 2
     echo "  two ranks: $(ratio "$one" "$seconds" 2)x one (target 1.8)"
+    # What the machine allows: two cores may share a cache, a clock or a physical core.
+    $bin/omegamap run $plane -o "$work/beside.h5" --force >/dev/null 2>&1 &
+    survey $plane
+    wait $!
+    echo "  two separate runs at once: $(ratio "2 * $one" "$seconds" 2)x one"
     sed 's/points = 64/points = 32/' $plane >"$work/small.toml"
     survey "$work/small.toml"
     one=$seconds

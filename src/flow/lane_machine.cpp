@@ -59,7 +59,9 @@ HWY_INLINE Vec outcome_of([[maybe_unused]] Vec x, [[maybe_unused]] Vec a, [[mayb
 /// x = op(x, a) in `count` lanes. Lane i of a is a[i * gap].
 HWY_NOINLINE void call_rare(Op op, std::size_t count, double* x, const double* a, std::size_t gap) {
     if (op == Op::sin || op == Op::cos) {
-        for (std::size_t i = 0; i < count; i += stride) store(sine_or_cosine(op, load(x, i)), x, i);
+        std::size_t i = 0;
+        for (; i + 4 * stride <= count; i += 4 * stride) sines<4>(op, x + i);
+        for (; i < count; i += stride) sines<1>(op, x + i);
     } else {
         for (std::size_t i = 0; i < count; ++i) x[i] = operate(op, x[i], a[i * gap]);
     }

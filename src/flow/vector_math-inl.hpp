@@ -31,6 +31,20 @@ HWY_INLINE Vec all(double x) { return hn::Set(d, x); }
 HWY_INLINE Vec load(const double* row, std::size_t i) { return hn::Load(d, row + i); }
 HWY_INLINE void store(Vec v, double* row, std::size_t i) { hn::Store(v, d, row + i); }
 
+/// Horner's rule. The vectors go through each stage together, since a stage must wait for the one
+/// before.
+template <std::size_t size, std::size_t count>
+HWY_INLINE void polynomial(const std::array<double, size>& coefficients,
+                           const std::array<Vec, count>& x, std::array<Vec, count>& sum) {
+#pragma GCC unroll 11
+    for (std::size_t k = 0; k < size; ++k) {
+#pragma GCC unroll 4
+        for (std::size_t j = 0; j < count; ++j) {
+            sum[j] = k == 0 ? all(coefficients[0]) : hn::MulAdd(sum[j], x[j], all(coefficients[k]));
+        }
+    }
+}
+
 /// The Chebyshev interpolant of exp of degree 10 on |r| <= ln(2) / 2, from the highest power down.
 constexpr std::array exp_coefficients{2.7626357241447223e-07,
                                       2.764018079620985e-06,
@@ -45,8 +59,7 @@ constexpr std::array exp_coefficients{2.7626357241447223e-07,
                                       1.0};
 
 /// Highway's Exp is 0 below -104 and for NaN. This one is within 1e-15 (relative) down to the
-/// smallest normal number, 0 below that, and passes NaN on. Four vectors go through each stage
-/// together, since a stage must wait for the one before.
+/// smallest normal number, 0 below that, and passes NaN on.
 template <std::size_t count>
 HWY_INLINE void exponentials(std::array<Vec, count>& x) {
     constexpr std::size_t group = std::min<std::size_t>(count, 4);
@@ -61,15 +74,8 @@ HWY_INLINE void exponentials(std::array<Vec, count>& x) {
             const Vec n = hn::Sub(shifted[j], shifter);
             r[j] = hn::NegMulAdd(n, all(0x1.62e42feep-1), x[first + j]);
             r[j] = hn::NegMulAdd(n, all(0x1.a39ef35793c76p-33), r[j]);
-            sum[j] = all(exp_coefficients[0]);
         }
-#pragma GCC unroll 10
-        for (std::size_t k = 1; k < exp_coefficients.size(); ++k) {
-#pragma GCC unroll 4
-            for (std::size_t j = 0; j < group; ++j) {
-                sum[j] = hn::MulAdd(sum[j], r[j], all(exp_coefficients[k]));
-            }
-        }
+        polynomial(exp_coefficients, r, sum);
 #pragma GCC unroll 4
         for (std::size_t j = 0; j < group; ++j) {
             Vec& y = x[first + j];
@@ -87,39 +93,50 @@ HWY_INLINE Vec exponential(Vec x) {
     return one[0];
 }
 
+/// The first two have 33 bits, so their products are exact up to the largest angle.
+constexpr std::array parts_of_pi{0x1.921fb54400000p+1, 0x1.0b4611a600000p-33,
+                                 0x1.3198a2e037073p-68};
+constexpr double largest_angle = 1e6;
+
+/// For the lanes of one vector that still hold too large an angle.
+HWY_NOINLINE inline void scalar_sines(Op op, double* x) {
+    for (std::size_t i = 0; i < stride; ++i) {
+        if (!(std::abs(x[i]) < largest_angle))
+            x[i] = op == Op::sin ? std::sin(x[i]) : std::cos(x[i]);
+    }
+}
+
 /// (sin(r) / r - 1) / r^2 as a polynomial in r^2 on |r| <= pi / 2, from the highest power down.
 constexpr std::array sine_coefficients{
     2.731344277439919e-15,  -7.643962232442654e-13, 1.6058977059718268e-10, -2.5052107613095433e-08,
     2.7557319219132584e-06, -0.0001984126984125486, 0.008333333333333316,   -0.16666666666666666};
 
-/// Within 1e-15, in half the operations of Highway's.
-HWY_INLINE Vec sine_or_cosine(Op op, Vec a) {
-    // a = (n - offset) pi + r. Adding the shifter leaves n in the low bits.
+/// The sine or cosine of `count` vectors at `x`, in place. It is within 1e-15, in half the
+/// operations of Highway's.
+template <std::size_t count>
+HWY_INLINE void sines(Op op, double* x) {
+    // x = (n - offset) pi + r. Adding the shifter leaves n in the low bits.
     const Vec shifter = all(0x1.8p52), offset = all(op == Op::sin ? 0 : 0.5);
-    const Vec shifted = hn::Add(hn::MulAdd(a, all(std::numbers::inv_pi), offset), shifter);
-    const Vec turns = hn::Sub(hn::Sub(shifted, shifter), offset);
-    Vec r = a;
+    std::array<Vec, count> shifted, r, square, sum;
+#pragma GCC unroll 4
+    for (std::size_t j = 0; j < count; ++j) {
+        r[j] = load(x, j * stride);
+        shifted[j] = hn::Add(hn::MulAdd(r[j], all(std::numbers::inv_pi), offset), shifter);
+        const Vec turns = hn::Sub(hn::Sub(shifted[j], shifter), offset);
 #pragma GCC unroll 3
-    for (const double part : {0x1.921fb54400000p+1, 0x1.0b4611a600000p-33, 0x1.3198a2e037073p-68})
-        r = hn::NegMulAdd(turns, all(part), r);
-    const Vec square = hn::Mul(r, r);
-    Vec sum = all(sine_coefficients[0]);
-#pragma GCC unroll 7
-    for (std::size_t k = 1; k < sine_coefficients.size(); ++k) {
-        sum = hn::MulAdd(sum, square, all(sine_coefficients[k]));
+        for (const double part : parts_of_pi) r[j] = hn::NegMulAdd(turns, all(part), r[j]);
+        square[j] = hn::Mul(r[j], r[j]);
     }
-    const Vec sign = hn::BitCast(d, hn::ShiftLeft<63>(hn::BitCast(du, shifted)));
-    const Vec fast = hn::Xor(hn::MulAdd(hn::Mul(r, square), sum, r), sign);
-
-    // Up to this angle the products with the first two parts of pi, of 33 bits, are exact. The
-    // choice is per lane, so that no lane's result depends on its neighbours.
-    constexpr double largest_angle = 1e6;
-    const auto small = hn::Lt(hn::Abs(a), all(largest_angle));
-    if (hn::AllTrue(d, small)) return fast;
-    HWY_ALIGN std::array<double, stride> slow;
-    store(a, slow.data(), 0);
-    for (double& x : slow) x = op == Op::sin ? std::sin(x) : std::cos(x);
-    return hn::IfThenElse(small, fast, load(slow.data(), 0));
+    polynomial(sine_coefficients, square, sum);
+#pragma GCC unroll 4
+    for (std::size_t j = 0; j < count; ++j, x += stride) {
+        const Vec sign = hn::BitCast(d, hn::ShiftLeft<63>(hn::BitCast(du, shifted[j])));
+        const Vec fast = hn::Xor(hn::MulAdd(hn::Mul(r[j], square[j]), sum[j], r[j]), sign);
+        // The choice is per lane, so that no lane's result depends on its neighbours.
+        const auto small = hn::Lt(hn::Abs(load(x, 0)), all(largest_angle));
+        store(hn::IfThenElse(small, fast, load(x, 0)), x, 0);
+        if (HWY_UNLIKELY(!hn::AllTrue(d, small))) scalar_sines(op, x);
+    }
 }
 
 }  // namespace omegamap::HWY_NAMESPACE

@@ -8,6 +8,9 @@ namespace {
 constexpr int shooting_iterations = 30;
 /// Iterations that may fail to lower the residual before the search is given up.
 constexpr int allowed_setbacks = 3;
+/// Where the map stretches this much, an orbit is passing a saddle cycle, as in chaos. If there is
+/// a stable one, the orbit will come closer.
+constexpr double hopeless_multiplier = 4;
 /// Differences of the map: truncation and the fine tolerance over the step are then balanced.
 constexpr double forward_step = 1e-5;
 constexpr double central_step = 1e-4;
@@ -70,6 +73,7 @@ public:
         if (miss > best_miss_ && ++setbacks_ > allowed_setbacks) return Progress::failed;
         // The Jacobian is kept while the point stays where it was computed.
         if (stale_ && !differentiate(scene_, cycle_, forward_step, &mapped->y)) return retreat();
+        if (stale_ && repels()) return Progress::failed;
         best_miss_ = std::min(best_miss_, miss);
         fallback_ = std::move(mapped->y);
 
@@ -88,6 +92,13 @@ public:
     }
 
 private:
+    /// On a line the search is cheap, and may well begin where the map is steep.
+    bool repels() const {
+        if (cycle_.monodromy.rows() < 2) return false;
+        const auto found = modes(cycle_.monodromy, Time::discrete);
+        return !found.empty() && std::abs(found.front().value) > hopeless_multiplier;
+    }
+
     /// Goes back to where the flow itself led from the last good point.
     Progress retreat() {
         if (fallback_.empty() || ++setbacks_ > allowed_setbacks) return Progress::failed;

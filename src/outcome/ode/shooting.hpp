@@ -28,8 +28,8 @@ inline constexpr double multiplier_noise = 1e-6;
 /// Differences of the return map give the logarithm of a multiplier above this to three digits.
 inline constexpr double resolved_multiplier = 3e-3;
 
-/// The cycle near `y`, stable or not, with its least period. Populations that Newton's method
-/// keeps lowering are dropped. The search ends if it is drawn to `centre`, a steady state.
+/// The cycle near `y`, unless it repels strongly, with its least period. Populations that Newton's
+/// method keeps lowering are dropped. The search ends if it is drawn to `centre`, a steady state.
 std::optional<Cycle> shoot(Scene& scene, const ReturnMap& map, Face face, State y,
                            const State* centre);
 
