@@ -151,7 +151,7 @@ private:
         const Parameter& parameter = survey_->model.parameters[axis.parameter];
         const Handle dataset(H5Dopen2(file_, parameter.name.c_str(), H5P_DEFAULT));
         set_attribute(dataset, "about", parameter.about);
-        set_attribute(dataset, "scale", axis.scale == Scale::log ? "log" : "linear");
+        set_attribute(dataset, "scale", omegamap::name(axis.scale));
         const std::array ends{axis.from, axis.to};
         set_attribute(dataset, "range", Element::float64, ends.data(), {ends.size()});
     }

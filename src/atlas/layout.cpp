@@ -192,10 +192,15 @@ Layout::Layout(const Survey& survey) {
     }
 }
 
-const Column& Layout::column(std::string_view name) const {
+const Column* Layout::find_column(std::string_view name) const {
     const auto found = std::find_if(columns.begin(), columns.end(),
                                     [&](const Column& each) { return each.name == name; });
-    if (found == columns.end()) throw std::logic_error("no column " + std::string(name));
+    return found == columns.end() ? nullptr : &*found;
+}
+
+const Column& Layout::column(std::string_view name) const {
+    const Column* const found = find_column(name);
+    if (found == nullptr) throw std::logic_error("no column " + std::string(name));
     return *found;
 }
 

@@ -57,6 +57,8 @@ struct Layout {
     std::size_t row_bytes = 0;
 
     const Column& column(std::string_view name) const;
+    /// For a column that only some atlases have; null if this one does not.
+    const Column* find_column(std::string_view name) const;
     std::string row(std::uint64_t index, const Record& record) const;
     /// Rows that fit in a few megabytes: the most that are read, or written, at a time.
     std::uint64_t block_rows() const;

@@ -3,6 +3,7 @@
 #include "cli/json.hpp"
 #include "cli/point.hpp"
 #include "model/symbols.hpp"
+#include "model/write.hpp"
 
 namespace omegamap {
 namespace {
@@ -138,7 +139,7 @@ std::string point_file(const PointReport& report, Classifier& classifier, const 
     file["signed"] = Json::array();
     for (const Variable& variable : model.variables) {
         file["variables"].push_back(variable.name);
-        file["start_scales"].push_back(variable.scale == Scale::log ? "log" : "linear");
+        file["start_scales"].push_back(name(variable.scale));
         if (variable.is_signed) file["signed"].push_back(variable.name);
     }
     file["space"] = space_json(model, report.record.parameters);

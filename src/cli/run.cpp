@@ -47,7 +47,8 @@ void report_run(const RunArguments& arguments, const RunProgress& result, double
 
 void warn_of_coarse_grid(const std::string& path) {
     const AtlasReader atlas(path);
-    const std::uint64_t points = atlas.survey().model.space ? tally(atlas, 1, 1).coarse_grid : 0;
+    if (atlas.layout().find_column("coarse_grid") == nullptr) return;
+    const std::uint64_t points = tally(atlas, 1, 1).coarse_grid;
     if (points > 0) print_warning(coarse_grid_text("at " + counted(points, "point")));
 }
 

@@ -9,6 +9,7 @@
 #include "cli/map.hpp"
 #include "cli/terminal.hpp"
 #include "cli/units.hpp"
+#include "model/write.hpp"
 
 namespace omegamap {
 namespace {
@@ -32,7 +33,7 @@ Json summary_json(const AtlasReader& atlas, const Tally& counts) {
         axes.push_back({{"name", survey.model.parameters[axis.parameter].name},
                         {"from", axis.from},
                         {"to", axis.to},
-                        {"scale", axis.scale == Scale::log ? "log" : "linear"},
+                        {"scale", name(axis.scale)},
                         {"points", survey.samples > 0 ? Json() : Json(axis.values.size())}});
     }
     for (std::size_t i = 0; i < counts.verdicts.size(); ++i) {

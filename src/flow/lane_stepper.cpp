@@ -8,42 +8,41 @@
 #include "flow/prince_dormand.hpp"
 
 namespace omegamap {
-namespace {
 
 template <std::size_t count>
-struct Weights {
-    explicit Weights(auto... numbers) : values{numbers...} {}
+struct LaneWeights {
+    explicit LaneWeights(auto... numbers) : values{numbers...} {}
     std::array<double, count> values;
 };
 
 /// Odeint's operations, as no more than the weights of a linear combination.
 struct LaneOperations {
     template <class...>
-    using scale_sum2 = Weights<2>;
+    using scale_sum2 = LaneWeights<2>;
     template <class...>
-    using scale_sum3 = Weights<3>;
+    using scale_sum3 = LaneWeights<3>;
     template <class...>
-    using scale_sum4 = Weights<4>;
+    using scale_sum4 = LaneWeights<4>;
     template <class...>
-    using scale_sum5 = Weights<5>;
+    using scale_sum5 = LaneWeights<5>;
     template <class...>
-    using scale_sum6 = Weights<6>;
+    using scale_sum6 = LaneWeights<6>;
     template <class...>
-    using scale_sum7 = Weights<7>;
+    using scale_sum7 = LaneWeights<7>;
     template <class...>
-    using scale_sum8 = Weights<8>;
+    using scale_sum8 = LaneWeights<8>;
     template <class...>
-    using scale_sum9 = Weights<9>;
+    using scale_sum9 = LaneWeights<9>;
     template <class...>
-    using scale_sum10 = Weights<10>;
+    using scale_sum10 = LaneWeights<10>;
     template <class...>
-    using scale_sum11 = Weights<11>;
+    using scale_sum11 = LaneWeights<11>;
     template <class...>
-    using scale_sum12 = Weights<12>;
+    using scale_sum12 = LaneWeights<12>;
     template <class...>
-    using scale_sum13 = Weights<13>;
+    using scale_sum13 = LaneWeights<13>;
     template <class...>
-    using scale_sum14 = Weights<14>;
+    using scale_sum14 = LaneWeights<14>;
 };
 
 /// Hands each of Odeint's linear combinations to the kernel, without its zero terms.
@@ -84,8 +83,6 @@ struct LaneAlgebra {
     void for_each14(auto&&... all) const { combine(all...); }
     void for_each15(auto&&... all) const { combine(all...); }
 };
-
-}  // namespace
 
 struct LaneStepper::Odeint {
     using Fifth = boost::numeric::odeint::runge_kutta_dopri5<Rows, double, Rows, double,

@@ -26,6 +26,15 @@ double golden_fraction(std::size_t index) {
     return std::fmod(static_cast<double>(index + 1) * std::numbers::phi, 1.0);
 }
 
+Tape checking_tape(const Model& model, const std::vector<const Formula*>& constants) {
+    Symbols symbols(model);
+    std::vector<Node> outputs = symbols.equations();
+    for (const Formula* formula : constants) outputs.push_back(symbols.lower(formula->tree));
+    return symbols.compile(outputs);
+}
+
+}  // namespace
+
 std::vector<const Formula*> constant_formulas(const Model& model) {
     std::vector<const Formula*> formulas;
     for (const Variable& variable : model.variables) {
@@ -40,15 +49,6 @@ std::vector<const Formula*> constant_formulas(const Model& model) {
     }
     return formulas;
 }
-
-Tape checking_tape(const Model& model, const std::vector<const Formula*>& constants) {
-    Symbols symbols(model);
-    std::vector<Node> outputs = symbols.equations();
-    for (const Formula* formula : constants) outputs.push_back(symbols.lower(formula->tree));
-    return symbols.compile(outputs);
-}
-
-}  // namespace
 
 PointCheck::PointCheck(const Model& model)
     : model_(&model),

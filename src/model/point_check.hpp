@@ -11,6 +11,9 @@
 
 namespace omegamap {
 
+/// The ends of the start box, the period and the domain: what may use parameters only.
+std::vector<const Formula*> constant_formulas(const Model& model);
+
 struct Flaw {
     const Formula* formula = nullptr;  ///< the model's formula that is at fault
     std::string cause;

@@ -34,7 +34,7 @@ std::string parameter_line(const Parameter& parameter) {
 std::string start_line(const Variable& variable) {
     const std::string box = inline_table(
         {"from = " + toml_string(variable.from.text), "to = " + toml_string(variable.to.text),
-         "scale = " + toml_string(variable.scale == Scale::log ? "log" : "linear")});
+         "scale = " + toml_string(omegamap::name(variable.scale))});
     return assignment(variable.name, box) + "\n";
 }
 

@@ -6,6 +6,7 @@
 
 #include "atlas/reader.hpp"
 #include "expr/print.hpp"
+#include "model/write.hpp"
 
 namespace omegamap {
 namespace {
@@ -17,8 +18,6 @@ using Facts = std::vector<std::pair<std::string, std::string>>;
 std::string spelled(const std::optional<Formula>& formula) {
     return formula ? print_expression(formula->tree) : "absent";
 }
-
-const char* spelled(Scale scale) { return scale == Scale::log ? "log" : "linear"; }
 
 template <class List, class Get>
 std::string bracketed(const List& list, Get get) {
@@ -37,7 +36,7 @@ void add_equations(Facts& facts, const Model& model) {
         facts.emplace_back(variable.name, variable.is_signed ? "signed" : "a population");
         facts.emplace_back("the start box of " + variable.name,
                            fmt::format("[{}, {}], {}", spelled(variable.from), spelled(variable.to),
-                                       spelled(variable.scale)));
+                                       name(variable.scale)));
     }
     std::vector<Definition> definitions = model.definitions;
     std::ranges::sort(definitions, {}, &Definition::name);
@@ -90,7 +89,7 @@ Facts facts_of(const Survey& survey) {
     std::vector<double> values = survey.parameters;
     for (const Axis& axis : survey.axes) {
         add("the axis " + name(axis),
-            fmt::format("from {} to {}, {}", axis.from, axis.to, spelled(axis.scale)));
+            fmt::format("from {} to {}, {}", axis.from, axis.to, omegamap::name(axis.scale)));
         add("the number of points of " + name(axis), axis.values.size());
         values[axis.parameter] = 0;
     }

@@ -63,7 +63,7 @@ public:
         : room_(atlas.survey().numerics.attractors), layout_(&atlas.layout()) {
         counts.verdicts.resize(atlas.survey().model.claims.size());
         counts.first_violation.resize(counts.verdicts.size());
-        if (atlas.survey().model.space) coarse_grid_ = &layout_->column("coarse_grid");
+        coarse_grid_ = layout_->find_column("coarse_grid");
     }
 
     /// Returns the point's regime.

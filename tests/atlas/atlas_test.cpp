@@ -5,10 +5,10 @@
 #include "atlas/create.hpp"
 #include "atlas/disk.hpp"
 #include "atlas/reader.hpp"
-#include "atlas/scratch.hpp"
 #include "atlas/writer.hpp"
 #include "model/read.hpp"
 #include "omegamap/error.hpp"
+#include "scratch.hpp"
 
 namespace omegamap {
 namespace {

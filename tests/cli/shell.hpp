@@ -8,8 +8,8 @@
 #include <optional>
 #include <string>
 
-#include "atlas/scratch.hpp"
 #include "cli/json.hpp"
+#include "scratch.hpp"
 
 namespace omegamap {
 

@@ -3,14 +3,12 @@
 
 #include <gtest/gtest.h>
 
-#include <cstdlib>
-#include <filesystem>
-#include <fstream>
 #include <functional>
 #include <string>
 
 #include "model/read.hpp"
 #include "omegamap/error.hpp"
+#include "scratch.hpp"
 
 namespace omegamap {
 
@@ -71,26 +69,5 @@ inline void expect_message(const std::string& message, const std::string& file,
               fault.at_caret)
         << message;
 }
-
-class ScratchFolder {
-public:
-    ScratchFolder() {
-        std::string name = testing::TempDir() + "omegamap-XXXXXX";
-        path = mkdtemp(name.data());
-    }
-    ScratchFolder(const ScratchFolder&) = delete;
-    ~ScratchFolder() {
-        std::error_code ignored;
-        std::filesystem::remove_all(path, ignored);
-    }
-
-    std::string write(const std::string& name, const std::string& text) const {
-        std::filesystem::create_directories((path / name).parent_path());
-        std::ofstream(path / name, std::ios::binary) << text;
-        return path / name;
-    }
-
-    std::filesystem::path path;
-};
 
 }  // namespace omegamap

@@ -61,7 +61,7 @@ TEST(Limits, FileSize) {
     text.resize(max_file_bytes, '#');
     expect_model(text, "accepted");
     expect_model(text + "#", "limit on file size is 1048576");
-    const ScratchFolder folder;
+    const Scratch folder;
     const std::string huge = folder.write("huge.toml", "");
     std::filesystem::resize_file(huge, 1ULL << 32);
     expect_capped([&] { load_model(huge); }, "limit on file size");
@@ -89,13 +89,13 @@ TEST(Limits, Nesting) {
 }
 
 TEST(Limits, DepthOfExtends) {
-    const ScratchFolder folder;
+    const Scratch folder;
     folder.write("1.toml", predator_model);
     for (std::size_t i = 1; i <= max_extends_depth; ++i) {
         folder.write(fmt::format("{}.toml", i + 1), fmt::format("extends = '{}.toml'", i));
     }
-    expect_capped([&] { load_model("16.toml", folder.path); }, "accepted");
-    expect_capped([&] { load_model("17.toml", folder.path); },
+    expect_capped([&] { load_model("16.toml", folder / ""); }, "accepted");
+    expect_capped([&] { load_model("17.toml", folder / ""); },
                   "limit on the depth of extends is 16");
 }
 

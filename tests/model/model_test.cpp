@@ -99,7 +99,7 @@ TEST(Model, EveryBuiltInOneLoadsAndStandsAlone) {
 TEST(Extends, AddsAndReplacesAndNeedsNoFileAfterwards) {
     Model model;
     {
-        const ScratchFolder folder;
+        const Scratch folder;
         folder.write("deep/base.toml", predator_model);
         folder.write("deep/middle.toml", "extends = 'base.toml'\n[parameters]\nr = 30\nW = 2\n");
         model = load_model(folder.write("top.toml", R"toml(extends = 'deep\middle.toml'
@@ -121,7 +121,7 @@ TEST(Extends, AddsAndReplacesAndNeedsNoFileAfterwards) {
 }
 
 TEST(Extends, MergesSpaceAndDropsAnExampleWhoseParameterIsGone) {
-    const ScratchFolder folder;
+    const Scratch folder;
     folder.write("base.toml", every_feature);
     const Model model = load_model(folder.write(
         "top.toml", "extends = 'base.toml'\ndefinitions.a = '-Ω'\nspace.diffusion.z = 5\n"));
@@ -138,11 +138,11 @@ std::string parameter_names(const Model& model) {
 }
 
 TEST(Extends, LeavesOutAParameterThatOnlyReplacedEntriesUsed) {
-    const ScratchFolder folder;
+    const Scratch folder;
     folder.write("base.toml", with(predator_model, "K = 4", "K = 4\nidle = 1"));
     folder.write("middle.toml", "extends = 'base.toml'\nequations.y = 'eaten - y'\n");
     const auto names = [&](const std::string& lines) {
-        return parameter_names(parse_model("extends = 'middle.toml'\n" + lines, folder.path / "m"));
+        return parameter_names(parse_model("extends = 'middle.toml'\n" + lines, folder / "m"));
     };
     EXPECT_EQ(names(""), "r K idle ");
     EXPECT_EQ(names("equations.x = '1 - x'"), "K idle ");
@@ -165,9 +165,9 @@ TEST(Extends, RefusesAReplacementThatMissesItsTarget) {
 }
 
 TEST(Extends, BlamesTheFileAtFault) {
-    const ScratchFolder folder;
+    const Scratch folder;
     const auto load = [&](const std::string& name) {
-        return message_of([&] { load_model(name, folder.path); });
+        return message_of([&] { load_model(name, folder / ""); });
     };
     folder.write("bad.toml", with(predator_model, "d*y", "dd*y"));
     folder.write("a.toml", "extends = 'bad.toml'");

@@ -23,7 +23,7 @@ Survey changed_survey(const std::string& old, const std::string& fresh) {
 }
 
 TEST(Survey, HoldsWhatTheFileSaysAndIsRebuiltFromItsTexts) {
-    const ScratchFolder folder;
+    const Scratch folder;
     folder.write("models/predator.toml", predator_model);
     const Survey loaded = load_survey(folder.write("survey.toml", grid_survey));
     for (const Survey& survey : {loaded, parse_survey(loaded.text, loaded.model.text)}) {
@@ -41,8 +41,8 @@ TEST(Survey, HoldsWhatTheFileSaysAndIsRebuiltFromItsTexts) {
                            numerics.attractors),
                   std::tuple(1e-9, false, 100000, 8));
     }
-    EXPECT_TRUE(mentions(message_of([&] { load_survey(folder.path / "none.toml"); }),
-                         "none.toml: cannot read"));
+    EXPECT_TRUE(
+        mentions(message_of([&] { load_survey(folder / "none.toml"); }), "none.toml: cannot read"));
 }
 
 TEST(Survey, TakesListedAndFallingAxes) {

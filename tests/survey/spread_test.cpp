@@ -9,8 +9,8 @@
 #include <set>
 #include <thread>
 
-#include "atlas/scratch.hpp"
 #include "omegamap/error.hpp"
+#include "scratch.hpp"
 #include "survey/clock.hpp"
 
 namespace omegamap {

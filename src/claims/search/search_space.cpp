@@ -5,6 +5,7 @@
 #include <charconv>
 #include <numbers>
 
+#include "model/point_check.hpp"
 #include "model/symbols.hpp"
 
 namespace omegamap {
@@ -20,17 +21,8 @@ constexpr int longest_edge_decimal = 12;
 std::vector<bool> parameters_in_use(const Model& model) {
     Symbols symbols(model);
     std::vector<Node> roots = symbols.equations();
-    const auto add = [&](const Formula& formula) { roots.push_back(symbols.lower(formula.tree)); };
-    for (const Variable& variable : model.variables) {
-        add(variable.from);
-        add(variable.to);
-    }
-    if (model.period) add(*model.period);
-    if (model.space) {
-        for (const auto* list :
-             {&model.space->size, &model.space->diffusion, &model.space->boundary}) {
-            std::for_each(list->begin(), list->end(), add);
-        }
+    for (const Formula* formula : constant_formulas(model)) {
+        roots.push_back(symbols.lower(formula->tree));
     }
     const std::vector<Node> parts = symbols.graph.parts(roots);
     std::vector<bool> used(model.parameters.size());

@@ -24,8 +24,11 @@ public:
     Scratch& operator=(const Scratch&) = delete;
 
     std::filesystem::path operator/(const std::string& name) const { return folder_ / name; }
-    void write(const std::string& name, const std::string& bytes) const {
+    /// Returns the file's path.
+    std::string write(const std::string& name, const std::string& bytes) const {
+        std::filesystem::create_directories((folder_ / name).parent_path());
         std::ofstream(folder_ / name, std::ios::binary) << bytes;
+        return folder_ / name;
     }
     /// Empty if there is no such file.
     std::string read(const std::string& name) const {
