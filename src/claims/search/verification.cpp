@@ -128,7 +128,7 @@ std::string evidence_words(Evidence evidence, const Needs& needs) {
     if (evidence == Evidence::confirmed) {
         return "Refuted (confirmed): this rests on estimated errors, so it is not a proof.\n";
     }
-    const std::string proof =
+    std::string proof =
         "Refuted (certified): exact rationals and outward-rounded intervals prove it.\n";
     if (!needs.portrait) return proof;
     return proof +

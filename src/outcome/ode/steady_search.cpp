@@ -10,7 +10,7 @@ namespace omegamap {
 namespace {
 
 /// A rider has arrived at a steady state within this; its dying populations are then as small.
-constexpr double arrived = 1e-6;
+constexpr double arrival_distance = 1e-6;
 /// Rates below this share of the fastest eigenvalue are worth a closer look.
 constexpr double still = 1e-5;
 /// Far enough along a neutral direction for any curvature to show.
@@ -93,7 +93,7 @@ bool SteadySearch::in_continuum(const Rest& rest) {
         for (Eigen::Index k = 0, a = 0; k < mode.vector.size(); ++k) {
             if (!chart.is_dying(k)) direction[a++] = mode.vector[k];
         }
-        if (std::abs(mode.value) > noise || direction.norm() < 1 - arrived) return false;
+        if (std::abs(mode.value) > noise || direction.norm() < 1 - arrival_distance) return false;
         for (const double side : {continuum_step, -continuum_step}) {
             const auto other =
                 find_rest(*scene_, displaced(*scene_, rest.y, live, side * direction));
@@ -112,10 +112,10 @@ Finding SteadySearch::examine(const State& y) {
         const auto seen = catalogue_->find(attractor);
         return {.attractor = seen ? *seen : catalogue_->add(std::move(attractor))};
     }
-    const Mask rare = rarer_than(*scene_, y, -std::log(arrived));
+    const Mask rare = rarer_than(*scene_, y, -std::log(arrival_distance));
     const auto rest = find_rest_without(*scene_, y, rare);
     if (!rest || scene_->dying(rest->face) != rare ||
-        scene_->distance(rest->y, y, rest->face.alive) > 100 * arrived) {
+        scene_->distance(rest->y, y, rest->face.alive) > 100 * arrival_distance) {
         return {};
     }
     const auto dying = members(rare);
