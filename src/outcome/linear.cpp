@@ -43,14 +43,26 @@ double operator_norm(const Matrix& matrix) {
     return squares.empty() ? 0 : std::sqrt(std::abs(squares.front().value));
 }
 
-std::vector<Mode> modes(const Matrix& matrix, Time time) {
+std::optional<Diagonalised> diagonalise(const Matrix& matrix, bool with_vectors) {
     if (matrix.size() == 0 || !matrix.allFinite()) return {};
-    const Eigen::EigenSolver<Matrix> solver(matrix);
+    const Eigen::EigenSolver<Matrix> solver(matrix, with_vectors);
     if (solver.info() != Eigen::Success) return {};
+    Diagonalised result;
+    result.values.assign(solver.eigenvalues().begin(), solver.eigenvalues().end());
+    if (with_vectors) {
+        result.vectors = solver.pseudoEigenvectors();
+        result.blocks = solver.pseudoEigenvalueMatrix();
+    }
+    return result;
+}
+
+std::vector<Mode> modes(const Matrix& matrix, Time time) {
+    const auto parts = diagonalise(matrix, true);
+    if (!parts) return {};
     std::vector<Mode> found;
-    const Matrix& vectors = solver.pseudoEigenvectors();
+    const Matrix& vectors = parts->vectors;
     for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
-        const std::complex<double> value = solver.eigenvalues()[i];
+        const std::complex<double> value = parts->values[static_cast<std::size_t>(i)];
         // The two columns of a complex pair share one scale, which keeps the rotation round.
         const double length = value.imag() == 0
                                   ? vectors.col(i).norm()

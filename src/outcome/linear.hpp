@@ -18,6 +18,17 @@ bool positive_definite(const Matrix& symmetric);
 /// The largest singular value.
 double operator_norm(const Matrix& matrix);
 
+/// matrix * vectors = vectors * blocks, in real numbers: a complex pair has a 2 x 2 block.
+struct Diagonalised {
+    std::vector<std::complex<double>> values;
+    Matrix vectors;
+    Matrix blocks;
+};
+
+/// None if the matrix is empty or not finite, or the iteration fails. Without `with_vectors`, only
+/// the values are filled in.
+std::optional<Diagonalised> diagonalise(const Matrix& matrix, bool with_vectors);
+
 /// Whether a matrix is the Jacobian of a flow, or of a map.
 enum class Time { continuous, discrete };
 

@@ -1,8 +1,8 @@
 #include "claims/algebra/spectrum.hpp"
 
-#include <Eigen/Eigenvalues>
-#include <Eigen/LU>
 #include <algorithm>
+
+#include "outcome/linear.hpp"
 
 namespace omegamap {
 namespace {
@@ -10,15 +10,15 @@ namespace {
 /// Beyond this size the coefficients of the characteristic polynomial lose too many digits.
 constexpr std::size_t largest_hurwitz = 10;
 
-Eigen::MatrixXd midpoints(const Box& matrix, std::size_t n) {
-    Eigen::MatrixXd result(n, n);
+Matrix midpoints(const Box& matrix, std::size_t n) {
+    Matrix result(n, n);
     for (std::size_t i = 0; i < n * n; ++i) {
         result(Eigen::Index(i / n), Eigen::Index(i % n)) = matrix[i].mid();
     }
     return result;
 }
 
-std::vector<double> by_rows(const Eigen::MatrixXd& matrix) {
+std::vector<double> by_rows(const Matrix& matrix) {
     std::vector<double> result;
     result.reserve(matrix.size());
     for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
@@ -75,10 +75,9 @@ Interval frobenius_norm(const Box& matrix) {
 
 /// With A V = V D + R and D normal, the eigenvalues of A lie in discs of radius |V^-1 R| round
 /// those of D, and each chain of touching discs holds one (Bauer and Fike).
-Truth bauer_fike(const Box& a, std::size_t n, const Eigen::EigenSolver<Eigen::MatrixXd>& solver) {
-    const std::vector<double> vectors = by_rows(solver.pseudoEigenvectors());
-    const Eigen::MatrixXd blocks = solver.pseudoEigenvalueMatrix();
-    const std::vector<double> d = by_rows(blocks);
+Truth bauer_fike(const Box& a, std::size_t n, const Diagonalised& parts) {
+    const std::vector<double> vectors = by_rows(parts.vectors);
+    const std::vector<double> d = by_rows(parts.blocks);
     const Box v(vectors.begin(), vectors.end());
     const auto inverse = approximate_inverse(v, n);
     if (!inverse) return Truth::unknown;
@@ -91,7 +90,7 @@ Truth bauer_fike(const Box& a, std::size_t n, const Eigen::EigenSolver<Eigen::Ma
     const Interval room = Interval(1) - frobenius_norm(inversion_defect(*inverse, v, n));
     if (!(room.lo > 0)) return Truth::unknown;
     const double radius = (frobenius_norm(matrix_product(*inverse, residual, n)) / room).hi;
-    const double abscissa = blocks.diagonal().maxCoeff();
+    const double abscissa = parts.blocks.diagonal().maxCoeff();
     const double longest_chain = product_up(2 * static_cast<double>(n), radius);
     return decide(-radius > abscissa, abscissa > longest_chain);
 }
@@ -99,11 +98,11 @@ Truth bauer_fike(const Box& a, std::size_t n, const Eigen::EigenSolver<Eigen::Ma
 }  // namespace
 
 std::optional<std::vector<double>> approximate_inverse(const Box& matrix, std::size_t n) {
-    const Eigen::MatrixXd middle = midpoints(matrix, n);
+    const Matrix middle = midpoints(matrix, n);
     if (!middle.allFinite()) return {};
-    const Eigen::MatrixXd inverse = middle.partialPivLu().inverse();
-    if (!inverse.allFinite()) return {};
-    return by_rows(inverse);
+    const Matrix result = inverse(middle);
+    if (!result.allFinite()) return {};
+    return by_rows(result);
 }
 
 Box matrix_product(const std::vector<double>& left, const Box& right, std::size_t n) {
@@ -156,15 +155,15 @@ bool all_regular(const Box& matrix, std::size_t n) {
 }
 
 Spectrum spectrum_of(const Box& matrix, std::size_t n) {
-    const Eigen::MatrixXd middle = midpoints(matrix, n);
+    const Matrix middle = midpoints(matrix, n);
     if (!middle.allFinite()) return {};
     Spectrum spectrum;
     if (n <= largest_hurwitz) spectrum.stable = routh_hurwitz(characteristic_polynomial(matrix, n));
     const bool open = spectrum.stable == Truth::unknown;
-    const Eigen::EigenSolver<Eigen::MatrixXd> solver(middle, open);
-    if (solver.info() != Eigen::Success) return spectrum;
-    if (open) spectrum.stable = bauer_fike(matrix, n, solver);
-    spectrum.eigenvalues.assign(solver.eigenvalues().begin(), solver.eigenvalues().end());
+    auto parts = diagonalise(middle, open);
+    if (!parts) return spectrum;
+    if (open) spectrum.stable = bauer_fike(matrix, n, *parts);
+    spectrum.eigenvalues = std::move(parts->values);
     std::sort(spectrum.eigenvalues.begin(), spectrum.eigenvalues.end(), [](auto a, auto b) {
         return std::pair(a.real(), a.imag()) > std::pair(b.real(), b.imag());
     });
