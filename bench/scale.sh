@@ -21,7 +21,7 @@ trap 'rm -rf "$work"' EXIT
 
 replay() {
     build bench_scale
-    mpirun -n 2 build/release/bench_scale jobs/benchmark-plane.toml "$work/atlas.h5"
+    mpirun --allow-run-as-root -n 2 build/release/bench_scale jobs/benchmark-plane.toml "$work/atlas.h5"
 }
 
 # An atlas of ten million cheap points: begun on one rank, finished on two, checked and summarised.
@@ -34,7 +34,7 @@ memory() {
     local peak=(/usr/bin/time --quiet -f '  peak memory %M kB, CPU %U + %S s')
     local run=("$omegamap" run "$work/survey.toml" -o "$work/large.h5" --json --progress none)
     "${peak[@]}" "${run[@]}" --max-time 10 || (($? == 75))
-    mpirun -n 2 "${peak[@]}" "${run[@]}" --resume
+    mpirun --allow-run-as-root -n 2 "${peak[@]}" "${run[@]}" --resume
     "${peak[@]}" "${run[@]}" --resume
     "${peak[@]}" "$omegamap" summary "$work/large.h5" --json | grep -E '"(done|damaged|equilibrium)"'
     stat --format='  %s bytes' "$work/large.h5"

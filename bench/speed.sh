@@ -71,13 +71,27 @@ bench_plane() {
     echo "            $(tail -n +2 "$work/heyoka" | score)"
 }
 
+# against FILE RUNS SURVEY-ARGUMENTS...: does the survey, and sets $one to the mean time of FILE over
+# RUNS runs before it and as many after.
+against() {
+    local total=0 run results
+    for ((run = 0; run < 2 * $2; run++)); do
+        if ((run == $2)); then
+            survey "${@:3}"
+            results="$seconds $megabytes"
+        fi
+        survey "$1"
+        total+="+$seconds"
+    done
+    one=$(ratio "$total" "2 * $2" 2)
+    read -r seconds megabytes <<<"$results"
+}
+
 bench_scaling() {
     echo "scaling on the plane"
-    survey $plane
-    local one=$seconds
-    survey $plane env OMP_NUM_THREADS=2
+    against $plane 1 $plane env OMP_NUM_THREADS=2
     echo "  two threads: $(ratio "$one" "$seconds" 2)x one (target 1.8)"
-    survey $plane mpirun --allow-run-as-root -np 2
+    against $plane 1 $plane mpirun --allow-run-as-root -np 2
     echo "  two ranks: $(ratio "$one" "$seconds" 2)x one (target 1.8)"
     # What the machine allows: two cores may share a cache, a clock or a physical core.
     $bin/omegamap run $plane -o "$work/beside.h5" --force >/dev/null 2>&1 &
@@ -85,12 +99,10 @@ bench_scaling() {
     wait $!
     echo "  two separate runs at once: $(ratio "2 * $one" "$seconds" 2)x one"
     sed 's/points = 64/points = 32/' $plane >"$work/small.toml"
-    survey "$work/small.toml"
-    one=$seconds
     sed '/^C =/s/points = 32/points = 320/' "$work/small.toml" >"$work/points.toml"
     sed 's/^starts = 1024/starts = 10240/' "$work/small.toml" >"$work/starts.toml"
     for more in points starts; do
-        survey "$work/$more.toml"
+        against "$work/small.toml" 3 "$work/$more.toml"
         echo "  ten times the $more: $(ratio "$seconds" "$one")x the time (target 11), $megabytes MB (target 200)"
     done
 }
