@@ -20,6 +20,8 @@
 # module load openmpi hdf5
 omegamap=${OMEGAMAP:-$(command -v omegamap || echo build/release/omegamap)}
 launch=(srun --mpi=pmix)
+# The default fence can let a rank send to one still in MPI_Init, which then crashes.
+export SLURM_PMIX_FENCE=${SLURM_PMIX_FENCE:-ring}
 # ---- End of site settings -----------------------------------------------------------------------
 
 set -u
