@@ -71,20 +71,24 @@ bench_plane() {
     echo "            $(tail -n +2 "$work/heyoka" | score)"
 }
 
+# total_time FILE RUNS: prints the seconds that so many surveys take.
+total_time() {
+    local total=0 run
+    for ((run = 0; run < $2; run++)); do
+        survey "$1" || return
+        total+="+$seconds"
+    done
+    ratio "$total" 1 2
+}
+
 # against FILE RUNS SURVEY-ARGUMENTS...: does the survey, and sets $one to the mean time of FILE over
 # RUNS runs before it and as many after.
 against() {
-    local total=0 run results
-    for ((run = 0; run < 2 * $2; run++)); do
-        if ((run == $2)); then
-            survey "${@:3}"
-            results="$seconds $megabytes"
-        fi
-        survey "$1"
-        total+="+$seconds"
-    done
-    one=$(ratio "$total" "2 * $2" 2)
-    read -r seconds megabytes <<<"$results"
+    local before after
+    before=$(total_time "$1" "$2")
+    survey "${@:3}"
+    after=$(total_time "$1" "$2")
+    one=$(ratio "$before + $after" "2 * $2" 2)
 }
 
 bench_scaling() {
