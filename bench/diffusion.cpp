@@ -16,7 +16,7 @@
 
 #include "model/read.hpp"
 #include "outcome/classifier.hpp"
-#include "outcome/space/convoy.hpp"
+#include "outcome/space/integrator.hpp"
 
 namespace omegamap {
 namespace {
@@ -80,33 +80,32 @@ double classifying(const Model& model, const Values& parameters, std::size_t sta
 
 /// The times of Odeint and of the stepper to the horizon, from the classifier's first starts.
 std::pair<double, double> integrating(const Model& model, const Values& parameters) {
-    std::vector<Profiles> starts;
-    for (std::size_t k = 0; k < lane_group; ++k) {
-        Values state =
-            make_classifier(model, {})->trajectory(parameters, {.first = k}, 0, 1).states;
-        state.resize(state.size() / 2);
-        starts.push_back({{0, 0}, state});
-    }
-    Reaction reaction(model);
-    reaction.bind(parameters);
+    const Numerics numerics;
     Meter meter;
-    SpaceScene scene(reaction, meter);
-    scene.units = {1, 1};
-    scene.bind(SpaceGrid(HabitatFormulas(model).at(parameters).value_or(Habitat{})));
+    DiffusionSystem system(model, Equations(model), numerics, meter);
+    system.bind(parameters, {}, {{1, 1}});
+    std::vector<Values> starts;
+    std::vector<Orbit> orbits;
+    for (std::size_t k = 0; k < lane_group; ++k) {
+        starts.push_back(
+            make_classifier(model, {})->trajectory(parameters, {.first = k}, 0, 1).states);
+        starts.back().resize(starts.back().size() / 2);
+        orbits.push_back({.y = system.state_of(starts.back())});
+    }
+    std::vector<Orbit*> all;
+    for (Orbit& orbit : orbits) all.push_back(&orbit);
     const double by_odeint = milliseconds(explicit_starts, [&] {
         for (std::size_t k = 0; k < explicit_starts; ++k) {
-            Values x = starts[k].shapes;
+            Values x = starts[k];
             odeint::integrate_adaptive(
                 odeint::make_controlled(absolute_tolerance, relative_tolerance,
                                         odeint::runge_kutta_dopri5<Values>()),
-                Lines{parameters, scene.grid}, x, 0.0, horizon, first_space_step);
+                Lines{parameters, system.grid}, x, 0.0, horizon, first_space_step);
         }
     });
     return {by_odeint, milliseconds(lane_group, [&] {
-                std::uint64_t allowance = std::numeric_limits<std::uint64_t>::max();
-                Convoy convoy(scene, relative_tolerance, allowance);
-                convoy.load(starts, 0);
-                while (scene.stepper.time(0) < horizon && convoy.advance(horizon)) continue;
+                integrate(system, all,
+                          {{}, relative_tolerance, std::numeric_limits<std::uint64_t>::max(), 1, nullptr, horizon});
             })};
 }
 

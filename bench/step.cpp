@@ -61,11 +61,11 @@ void compare() {
     Meter meter;
     Lanes lanes(field, meter, dormand_prince_5);
     const double in_lanes = timed([&] {
-        std::vector<Rider> riders(orbits);
-        std::vector<Rider*> all;
-        for (Rider& rider : riders) {
-            rider.y = {start_of(all.size()), -1};
-            all.push_back(&rider);
+        std::vector<Orbit> orbits(orbits);
+        std::vector<Orbit*> all;
+        for (Orbit& orbit : orbits) {
+            orbit.y = {start_of(all.size()), -1};
+            all.push_back(&orbit);
         }
         lanes.run(all, {}, tolerance, steps);
     });

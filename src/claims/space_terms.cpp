@@ -185,7 +185,7 @@ Interval SpaceTerms::sigma1(std::size_t variable, const Landscape& potential) {
             centres.push_back(value.mid());
             radius = std::max(radius, value.width());
         }
-        const Eigenvalue found = principal_eigenvalue(grids_[k], variable, centres);
+        const Estimate found = principal_eigenvalue(grids_[k], variable, centres);
         values[k] = plus_minus(found.value, found.error + radius);
     }
     return extrapolated(values);

@@ -7,7 +7,7 @@ namespace {
 
 /// A logarithm's error is absolute, until it is so deep that rounding would exceed the tolerance.
 constexpr double logarithm_relative = 1e-3;
-/// Tangent vectors give exponents, which need three digits fewer than states.
+/// Taylor vectors give exponents, which need three digits fewer than states.
 constexpr double frame_floor = 1e3;
 /// Enough power iterations to tell a stiff Jacobian within a factor of two.
 constexpr int power_iterations = 4;
@@ -22,7 +22,7 @@ Field::Field(System& system)
       probe_(size()),
       image_(size()) {
     if (!system.equations().boundaries.empty()) {
-        boundaries_ = std::make_unique<BoundaryWatch>(system.equations());
+        boundaries_ = std::make_unique<BoundaryMonitor>(system.equations());
     }
 }
 

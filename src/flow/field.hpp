@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "expr/evaluator.hpp"
-#include "flow/boundary_watch.hpp"
+#include "flow/boundary_monitor.hpp"
 #include "flow/forcing.hpp"
 #include "flow/system.hpp"
 
@@ -26,7 +26,7 @@ public:
     System& system() const { return *system_; }
     std::span<const double> parameters() const { return parameters_; }
     /// Null if the system has no invariant boundary to keep clear of.
-    BoundaryWatch* boundaries() { return boundaries_.get(); }
+    BoundaryMonitor* boundaries() { return boundaries_.get(); }
     std::size_t size() const { return system_->size(); }
     /// 0 if the system is autonomous.
     double period() const { return forcing_.period; }
@@ -52,7 +52,7 @@ private:
     System* system_;
     Evaluator<double> rates_;
     std::unique_ptr<Evaluator<double>> slopes_;
-    std::unique_ptr<BoundaryWatch> boundaries_;
+    std::unique_ptr<BoundaryMonitor> boundaries_;
     bool slopes_bound_ = false;
     std::vector<double> parameters_, floor_, relative_, jacobian_, probe_, image_;
     Forcing forcing_;

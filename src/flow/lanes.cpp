@@ -47,15 +47,15 @@ public:
                   .low = low_.data()};
     }
 
-    void run(std::span<Rider* const> riders, const Watch& watch, double tolerance,
+    void run(std::span<Orbit* const> orbits, const Events& events, double tolerance,
              std::uint64_t work) {
-        prepare(tolerance, watch.floor);
-        auto waiting = riders.begin();
-        for (busy_ = 0; busy_ < lane_count && waiting != riders.end();) board(busy_++, **waiting++);
-        // No rider's work runs out before this time.
+        prepare(tolerance, events.floor);
+        auto waiting = orbits.begin();
+        for (busy_ = 0; busy_ < lane_count && waiting != orbits.end();) board(busy_++, **waiting++);
+        // No orbit's work runs out before this time.
         std::uint64_t first_deadline = clock_ + work;
         while (busy_ > 0) {
-            LaneMask leaving = advance(watch);
+            LaneMask leaving = advance(events);
             if (clock_ >= first_deadline) {
                 first_deadline = clock_ + work;
                 for (std::size_t lane = 0; lane < busy_; ++lane) {
@@ -72,7 +72,7 @@ public:
                 const auto lane = static_cast<std::size_t>(63 - std::countl_zero(leaving));
                 leaving &= ~lane_bit(lane);
                 alight(lane);
-                if (waiting != riders.end()) {
+                if (waiting != orbits.end()) {
                     board(lane, **waiting++);
                 } else {
                     move(--busy_, lane);
@@ -97,29 +97,29 @@ private:
         block_.longest_forced_step = field_.forcing().longest_step;
     }
 
-    void board(std::size_t lane, Rider& rider) {
+    void board(std::size_t lane, Orbit& orbit) {
         State& f = step_.f0;
-        field_.rates(rider.y.data(), rider.t, f.data());
-        double h = rider.h > 0 ? rider.h : first_step(field_, rider.y, f);
-        if (const double left = block_.period - rider.t; block_.period > 0) {
+        field_.rates(orbit.y.data(), orbit.t, f.data());
+        double h = orbit.h > 0 ? orbit.h : first_step(field_, orbit.y, f);
+        if (const double left = block_.period - orbit.t; block_.period > 0) {
             h = left / std::ceil(left / std::min(h, block_.longest_forced_step));
         }
         for (std::size_t i = 0; i < n_; ++i) {
-            y_[i * lane_count + lane] = rider.y[i];
+            y_[i * lane_count + lane] = orbit.y[i];
             k_[i * lane_count + lane] = h * f[i];
         }
-        t_[lane] = rider.t;
+        t_[lane] = orbit.t;
         h_[lane] = h;
-        riders_[lane] = &rider;
+        orbits_[lane] = &orbit;
         boarded_[lane] = clock_;
     }
 
     void alight(std::size_t lane) {
-        Rider& rider = *riders_[lane];
-        for (std::size_t i = 0; i < n_; ++i) rider.y[i] = y_[i * lane_count + lane];
-        rider.t = t_[lane];
-        rider.h = h_[lane];
-        rider.work += clock_ - boarded_[lane];
+        Orbit& orbit = *orbits_[lane];
+        for (std::size_t i = 0; i < n_; ++i) orbit.y[i] = y_[i * lane_count + lane];
+        orbit.t = t_[lane];
+        orbit.h = h_[lane];
+        orbit.work += clock_ - boarded_[lane];
     }
 
     void move(std::size_t from, std::size_t to) {
@@ -129,7 +129,7 @@ private:
         }
         t_[to] = t_[from];
         h_[to] = h_[from];
-        riders_[to] = riders_[from];
+        orbits_[to] = orbits_[from];
         boarded_[to] = boarded_[from];
     }
 
@@ -144,8 +144,8 @@ private:
         machine_.run(block_.width, y.data(), k.data(), h_.data());
     }
 
-    /// One trial step in every lane. Returns the lanes whose riders have halted.
-    LaneMask advance(const Watch& watch) {
+    /// One trial step in every lane. Returns the lanes whose orbits have halted.
+    LaneMask advance(const Events& events) {
         clock_ += step_work_;
         meter_.add(busy_ * step_work_);
         block_.width = (busy_ + lane_group - 1) / lane_group * lane_group;
@@ -154,29 +154,29 @@ private:
         const LaneMask occupied = ~LaneMask{0} >> (lane_count - busy_);
         LaneMask halted = 0;
         const auto halt = [&](std::size_t lane, Halt why) {
-            riders_[lane]->halt = why;
+            orbits_[lane]->halt = why;
             halted |= lane_bit(lane);
         };
         const auto moving = [&] { return judged.accepted & occupied & ~halted; };
-        if (BoundaryWatch* const boundaries = field_.boundaries()) {
+        if (BoundaryMonitor* const boundaries = field_.boundaries()) {
             boundaries->check(block_.width, moving(), y1_.data(), t_.data(), h_.data());
         }
-        for (std::size_t r = 0; r < watch.regions.size(); ++r) {
-            const Region& region = watch.regions[r];
+        for (std::size_t r = 0; r < events.regions.size(); ++r) {
+            const Ellipsoid& region = events.regions[r];
             const LaneMask in = kernels.inside(block_, region.centre.size(), region.centre.data(),
                                                region.plain, region.matrix.data());
             for_each_lane(in & moving(), [&](std::size_t lane) {
-                riders_[lane]->mark = r;
+                orbits_[lane]->mark = r;
                 halt(lane, Halt::region);
             });
         }
-        for (std::size_t s = 0; s < watch.sections.size(); ++s) {
-            const auto [variable, level, sense] = watch.sections[s];
+        for (std::size_t s = 0; s < events.sections.size(); ++s) {
+            const auto [variable, level, sense] = events.sections[s];
             const LaneMask across = block_.period > 0
                                         ? judged.ends_period
                                         : kernels.crossed(block_, variable, level, sense);
             for_each_lane(across & moving(), [&](std::size_t lane) {
-                if (watch.crossed(*riders_[lane], s, step_of(lane))) halt(lane, Halt::section);
+                if (events.crossed(*orbits_[lane], s, step_of(lane))) halt(lane, Halt::section);
             });
         }
         for_each_lane(judged.escaped & moving(),
@@ -210,7 +210,7 @@ private:
     Rows y_, k_, y1_, k1_, error_, t_, h_, ratio_;
     State floor_, relative_, high_, low_;
     Step step_;
-    std::array<Rider*, lane_count> riders_{};
+    std::array<Orbit*, lane_count> orbits_{};
     std::array<std::uint64_t, lane_count> boarded_{};
     std::size_t busy_ = 0;
     std::uint64_t clock_ = 0;
@@ -221,9 +221,9 @@ Lanes::Lanes(Field& field, Meter& meter, const Pair& pair)
 
 Lanes::~Lanes() = default;
 
-void Lanes::run(std::span<Rider* const> riders, const Watch& watch, double tolerance,
+void Lanes::run(std::span<Orbit* const> orbits, const Events& events, double tolerance,
                 std::uint64_t work) {
-    engine_->run(riders, watch, tolerance, work);
+    engine_->run(orbits, events, tolerance, work);
 }
 
 const char* Lanes::instruction_set() const { return engine_->kernels.instruction_set; }

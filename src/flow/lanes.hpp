@@ -4,23 +4,23 @@
 #include <memory>
 #include <span>
 
+#include "flow/events.hpp"
 #include "flow/field.hpp"
 #include "flow/meter.hpp"
 #include "flow/pair.hpp"
-#include "flow/watch.hpp"
 
 namespace omegamap {
 
-/// Follows many riders at once in SIMD lanes, with a step size per lane. A lane is refilled as soon
-/// as its rider stops, and no rider's path depends on the others.
+/// Follows many orbits at once in SIMD lanes, with a step size per lane. A lane is refilled as soon
+/// as its orbit stops, and no orbit's path depends on the others.
 class Lanes {
 public:
     /// The field and the meter must outlive the lanes.
     Lanes(Field& field, Meter& meter, const Pair& pair);
     ~Lanes();
 
-    /// Follows each rider until it halts or has had `work` more.
-    void run(std::span<Rider* const> riders, const Watch& watch, double tolerance,
+    /// Follows each orbit until it halts or has had `work` more.
+    void run(std::span<Orbit* const> orbits, const Events& events, double tolerance,
              std::uint64_t work);
 
     const char* instruction_set() const;

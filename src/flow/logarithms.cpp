@@ -10,7 +10,7 @@
 namespace omegamap {
 namespace {
 
-/// A linear form in logarithms, standing for the monomial exp(form).
+/// A linear form in logarithms, stability for the monomial exp(form).
 using Form = std::map<Node, double>;
 
 Form combined(Form a, const Form& b, double weight) {

@@ -24,6 +24,12 @@ struct Section {
     bool operator==(const Section&) const = default;
 };
 
+/// A state at a time.
+struct Event {
+    State y;
+    double t = 0;
+};
+
 /// One accepted step. Under forcing, `t` is the phase within the period.
 struct Step {
     explicit Step(std::size_t size) : y0(size), f0(size), y1(size), f1(size) {}

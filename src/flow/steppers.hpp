@@ -1,4 +1,4 @@
-// Single steps of one state, by Boost.Odeint. Step-size control is in Orbit.
+// Single steps of one state, by Boost.Odeint. Step-size control is in Integrator.
 #pragma once
 
 #include <memory>

@@ -13,15 +13,6 @@
 
 namespace omegamap {
 
-/// Starts number `first` to `first + count - 1` of a point. Each is a function of the seed, the
-/// point's index and its own number alone.
-struct Starts {
-    std::size_t count = 1024;
-    std::uint64_t seed = 1;
-    std::uint64_t point = 0;
-    std::size_t first = 0;
-};
-
 /// Asked every few milliseconds, on the classifying thread, whether to give up.
 using Interrupt = std::function<bool()>;
 
@@ -29,20 +20,26 @@ using Interrupt = std::function<bool()>;
 /// portrait depends on the arguments alone, never on earlier calls.
 class Classifier {
 public:
-    virtual ~Classifier() = default;
+    /// The model must outlive the classifier. Throws InputError if its grid is too large.
+    Classifier(const Model& model, const Numerics& numerics);
+    ~Classifier();
 
     /// Empty only if interrupted. Trouble with a start makes it undecided and does not throw.
-    virtual std::optional<Portrait> classify(std::span<const double> parameters,
-                                             const Starts& starts,
-                                             const Interrupt& interrupt = {}) = 0;
+    std::optional<Portrait> classify(std::span<const double> parameters, const Starts& starts,
+                                     const Interrupt& interrupt = {});
 
     /// The orbit of start number `starts.first` over [0, duration], with `samples` equal gaps;
     /// shorter if it blows up or the solver fails.
-    virtual Trace trajectory(std::span<const double> parameters, const Starts& starts,
-                             double duration, std::size_t samples) = 0;
+    Trace trajectory(std::span<const double> parameters, const Starts& starts, double duration,
+                     std::size_t samples);
+
+private:
+    class Engine;
+    std::unique_ptr<Engine> engine_;
 };
 
-/// The model must outlive the classifier.
-std::unique_ptr<Classifier> make_classifier(const Model& model, const Numerics& numerics);
+inline std::unique_ptr<Classifier> make_classifier(const Model& model, const Numerics& numerics) {
+    return std::make_unique<Classifier>(model, numerics);
+}
 
 }  // namespace omegamap

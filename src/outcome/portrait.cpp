@@ -37,10 +37,10 @@ void Portrait::arrange() {
     }
 }
 
-Portrait undefined_portrait(std::size_t starts) {
+Portrait undecided_portrait(std::size_t starts, Reason reason) {
     Portrait portrait;
     portrait.fates.assign(starts, -1);
-    portrait.reasons.at(static_cast<std::size_t>(Reason::undefined)) = starts;
+    portrait.reasons.at(static_cast<std::size_t>(reason)) = starts;
     portrait.arrange();
     return portrait;
 }

@@ -13,6 +13,15 @@ namespace omegamap {
 
 inline constexpr std::size_t outcome_count = 6;
 
+/// Starts number `first` to `first + count - 1` of a point. Each is a function of the seed, the
+/// point's index and its own number alone.
+struct Starts {
+    std::size_t count = 1024;
+    std::uint64_t seed = 1;
+    std::uint64_t point = 0;
+    std::size_t first = 0;
+};
+
 /// Why a start is undecided.
 enum class Reason : std::uint8_t {
     budget,      ///< it was still moving when its steps ran out
@@ -71,8 +80,7 @@ struct Portrait {
     void arrange();
 };
 
-/// The portrait of a point where the model has no value.
-Portrait undefined_portrait(std::size_t starts);
+Portrait undecided_portrait(std::size_t starts, Reason reason);
 
 /// The 95% Wilson interval of a share of `count` in `starts`.
 std::array<double, 2> share_interval(std::size_t count, std::size_t starts);

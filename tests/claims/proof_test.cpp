@@ -131,7 +131,7 @@ TEST(Proof, AloneInSpaceNeedsARatePerHeadThatNeverRises) {
 }
 
 TEST(Permanence, IsNotDeducedForUndecidedStartsBeyondThePlane) {
-    Portrait undecided = undefined_portrait(16);
+    Portrait undecided = undecided_portrait(16, Reason::undefined);
     EXPECT_EQ(Judge(fault("two-meanings-of-permanent")).verdicts({}, undecided).front(),
               Verdict::unknown);
     const Model planar = SmallModel{{"x*(1 - x - y)", "y*(x - 2)"}, "permanent"}.parsed();

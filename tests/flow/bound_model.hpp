@@ -2,25 +2,25 @@
 
 #include <string>
 
-#include "flow/herd.hpp"
+#include "flow/ensemble_integrator.hpp"
 #include "model/read.hpp"
 #include "model/symbols.hpp"
 
 namespace omegamap {
 
-/// A model's herd at its default parameters.
+/// A model's integrator at its default parameters.
 struct BoundModel {
     explicit BoundModel(Model read, std::size_t frame = 0)
         : model(std::move(read)),
-          herd(frame > 0 ? System(model).with_frame(frame) : System(model), meter, false) {
+          integrator(frame > 0 ? System(model).with_frame(frame) : System(model), meter, false) {
         const auto parameters = default_parameters(model);
-        herd.field().bind(parameters, ForcingProbe(model).at(parameters),
+        integrator.field().bind(parameters, ForcingProbe(model).at(parameters),
                           std::vector<double>(model.variables.size(), 1));
     }
 
     Model model;
     Meter meter;
-    Herd herd;
+    EnsembleIntegrator integrator;
 };
 
 /// The model of these equations, for variables named x, y and z, with top-level keys in `head`.

@@ -11,21 +11,21 @@
 namespace omegamap {
 namespace {
 
-std::vector<Rider*> pointers(std::vector<Rider>& riders) {
-    std::vector<Rider*> all;
-    all.reserve(riders.size());
-    for (Rider& rider : riders) all.push_back(&rider);
+std::vector<Orbit*> pointers(std::vector<Orbit>& orbits) {
+    std::vector<Orbit*> all;
+    all.reserve(orbits.size());
+    for (Orbit& orbit : orbits) all.push_back(&orbit);
     return all;
 }
 
-/// More riders than lanes, and not a whole number of vectors.
-std::vector<Rider> spread_riders() {
-    std::vector<Rider> riders;
+/// More orbits than lanes, and not a whole number of vectors.
+std::vector<Orbit> spread_orbits() {
+    std::vector<Orbit> orbits;
     for (std::size_t k = 0; k < 101; ++k) {
         const auto s = static_cast<double>(k);
-        riders.push_back({.y = {-3 + 3 * std::sin(s), -3 + 3 * std::cos(2 * s)}, .id = k});
+        orbits.push_back({.y = {-3 + 3 * std::sin(s), -3 + 3 * std::cos(2 * s)}, .id = k});
     }
-    return riders;
+    return orbits;
 }
 
 /// Runs `test` with each pair, in each instruction set that this CPU has.
@@ -47,17 +47,17 @@ TEST(Lanes, AgreeWithPlainScalarOdeint) {
     };
     for_each_stepper([&](const Pair& pair) {
         BoundModel bound(load_model("cantrell-cosner"));
-        const auto starts = spread_riders();
-        auto riders = starts;
-        Lanes(bound.herd.field(), bound.meter, pair).run(pointers(riders), {}, 1e-10, 150);
-        for (std::size_t k = 0; k < riders.size(); k += 5) {
+        const auto starts = spread_orbits();
+        auto orbits = starts;
+        Lanes(bound.integrator.field(), bound.meter, pair).run(pointers(orbits), {}, 1e-10, 150);
+        for (std::size_t k = 0; k < orbits.size(); k += 5) {
             Plain x{std::exp(starts[k].y[0]), std::exp(starts[k].y[1])};
             odeint::integrate_adaptive(
                 odeint::make_controlled(1e-30, 1e-11, odeint::runge_kutta_dopri5<Plain>()), plain,
-                x, 0.0, riders[k].t, 1e-3);
-            EXPECT_GT(riders[k].t, 1);
-            EXPECT_NEAR(riders[k].y[0], std::log(x[0]), 1e-7);
-            EXPECT_NEAR(riders[k].y[1], std::log(x[1]), 1e-7);
+                x, 0.0, orbits[k].t, 1e-3);
+            EXPECT_GT(orbits[k].t, 1);
+            EXPECT_NEAR(orbits[k].y[0], std::log(x[0]), 1e-7);
+            EXPECT_NEAR(orbits[k].y[1], std::log(x[1]), 1e-7);
         }
     });
 }
@@ -78,17 +78,17 @@ TEST(Lanes, EveryOperationAgreesWithTheScalarEvaluator) {
         for (const std::string& term : terms) {
             BoundModel bound(
                 model_of({"0", "0", "0 + (" + term + ")"}, R"(signed = ["x", "y", "z"])"));
-            std::vector<Rider> riders;
+            std::vector<Orbit> orbits;
             for (const double x : awkward) {
-                for (const double y : awkward) riders.push_back({.y = {x, y, 0}, .h = 1});
+                for (const double y : awkward) orbits.push_back({.y = {x, y, 0}, .h = 1});
             }
-            const auto starts = riders;
-            Lanes(bound.herd.field(), bound.meter, pair).run(pointers(riders), {}, 1e300, 1);
-            for (std::size_t k = 0; k < riders.size(); ++k) {
-                const double expected = bound.herd.field().rates(starts[k].y, 0)[2];
+            const auto starts = orbits;
+            Lanes(bound.integrator.field(), bound.meter, pair).run(pointers(orbits), {}, 1e300, 1);
+            for (std::size_t k = 0; k < orbits.size(); ++k) {
+                const double expected = bound.integrator.field().rates(starts[k].y, 0)[2];
                 // A step whose result is not finite is refused.
                 const double moved = std::isfinite(expected) ? expected : 0;
-                EXPECT_NEAR(riders[k].y[2], moved,
+                EXPECT_NEAR(orbits[k].y[2], moved,
                             1e-14 * std::abs(moved) + (term[1] == 'x' ? 0 : 1e-15))
                     << term << " at " << starts[k].y[0] << ", " << starts[k].y[1];
             }
@@ -96,12 +96,12 @@ TEST(Lanes, EveryOperationAgreesWithTheScalarEvaluator) {
     });
 }
 
-TEST(Lanes, ARidersPathDoesNotDependOnItsNeighbours) {
+TEST(Lanes, AOrbitsPathDoesNotDependOnItsNeighbours) {
     BoundModel bound(load_model("zeng-bai-li"));
-    Lanes lanes(bound.herd.field(), bound.meter, prince_dormand_8);
-    auto alone = spread_riders();
-    for (Rider& rider : alone) lanes.run(std::vector{&rider}, {}, 1e-8, 300);
-    auto together = spread_riders();
+    Lanes lanes(bound.integrator.field(), bound.meter, prince_dormand_8);
+    auto alone = spread_orbits();
+    for (Orbit& orbit : alone) lanes.run(std::vector{&orbit}, {}, 1e-8, 300);
+    auto together = spread_orbits();
     together[3].y[0] = std::nan("");
     together[70].y = {800, 800};
     lanes.run(pointers(together), {}, 1e-8, 300);
@@ -114,30 +114,30 @@ TEST(Lanes, ARidersPathDoesNotDependOnItsNeighbours) {
     }
 }
 
-TEST(Lanes, StopRidersInRegionsAndRefill) {
+TEST(Lanes, StopOrbitsInRegionsAndRefill) {
     BoundModel bound(model_of({"x*(1 - x)", "-y"}));
-    auto riders = spread_riders();
-    const Watch watch{{{{0, 0}, 2, {100, 0, 0, 100}}}, {}, {}};
-    bound.herd.run(pointers(riders), watch, 1e-8, 500);
+    auto orbits = spread_orbits();
+    const Events events{{{{0, 0}, 2, {100, 0, 0, 100}}}, {}, {}};
+    bound.integrator.run(pointers(orbits), events, 1e-8, 500);
     std::set<std::uint64_t> lengths;
-    for (const Rider& rider : riders) {
-        EXPECT_EQ(rider.halt, Halt::region);
-        EXPECT_LT(std::hypot(rider.y[0], std::exp(rider.y[1])), 0.01);
-        lengths.insert(rider.work);
+    for (const Orbit& orbit : orbits) {
+        EXPECT_EQ(orbit.halt, Halt::region);
+        EXPECT_LT(std::hypot(orbit.y[0], std::exp(orbit.y[1])), 0.01);
+        lengths.insert(orbit.work);
     }
     EXPECT_GT(lengths.size(), 10);
 }
 
 TEST(Lanes, ReportEachCrossingOfASection) {
     BoundModel bound(model_of({"y", "-x"}, R"(signed = ["x", "y"])"));
-    Rider rider{.y = {1, 0}};
+    Orbit orbit{.y = {1, 0}};
     std::vector<double> times;
     const Section section{0, 0.5, -1};
-    const Watch watch{{}, {section}, [&](Rider&, std::size_t, const Step& step) {
-                          times.push_back(bound.herd.orbit().crossing(step, section).t);
+    const Events events{{}, {section}, [&](Orbit&, std::size_t, const Step& step) {
+                          times.push_back(bound.integrator.scalar().crossing(step, section).t);
                           return times.size() == 3;
                       }};
-    bound.herd.run(std::vector{&rider}, watch, 1e-10, 5000);
+    bound.integrator.run(std::vector{&orbit}, events, 1e-10, 5000);
     ASSERT_EQ(times.size(), 3);
     for (std::size_t k = 0; k < 3; ++k)
         EXPECT_NEAR(times[k], M_PI / 3 + 2 * M_PI * static_cast<double>(k), 1e-8);

@@ -8,7 +8,7 @@ namespace omegamap {
 namespace {
 
 State rates_of(const std::vector<std::string>& equations, const State& y) {
-    return BoundModel(model_of(equations, "[parameters]\np = 0.7")).herd.field().rates(y, 0);
+    return BoundModel(model_of(equations, "[parameters]\np = 0.7")).integrator.field().rates(y, 0);
 }
 
 TEST(Logarithms, RatesAreTheEquationsOverTheDensities) {
@@ -36,7 +36,7 @@ TEST(Logarithms, RatesAreTheEquationsOverTheDensities) {
             for (std::size_t i = 0; i < 2; ++i)
                 direct.input(i) = std::exp(static_cast<long double>(y[i]));
             direct.run();
-            const State rates = bound.herd.field().rates(y, 0);
+            const State rates = bound.integrator.field().rates(y, 0);
             for (std::size_t i = 0; i < 2; ++i) {
                 const auto expected = static_cast<double>(direct.output(i) / direct.input(i));
                 EXPECT_NEAR(rates[i], expected, 1e-10 * (1 + std::abs(expected))) << term;
@@ -80,7 +80,7 @@ TEST(Logarithms, AParameterOfZeroChangesTheStructure) {
 
 TEST(Field, SlopesMatchDifferences) {
     BoundModel bound(load_model("distributed-delay"));
-    Field& field = bound.herd.field();
+    Field& field = bound.integrator.field();
     const State y{-1, -0.5, -2};
     const std::vector<double> slopes = field.slopes(y.data(), 0);
     for (std::size_t j = 0; j < 3; ++j) {

@@ -23,14 +23,14 @@ double observed_order(int steps, const std::function<double(double y, double t, 
 
 double order_in_lanes(const Pair& pair, int steps) {
     BoundModel bound(known_problem());
-    Lanes lanes(bound.herd.field(), bound.meter, pair);
+    Lanes lanes(bound.integrator.field(), bound.meter, pair);
     return observed_order(steps, [&](double y, double t, double h) {
         // Steps are cut to divide what is left of the period; this makes h such a step.
-        bound.herd.field().bind({}, {t + 4096 * h, 1}, std::vector<double>{1});
-        Rider rider{.y = {y}, .t = t, .h = h};
-        lanes.run(std::vector{&rider}, {}, 1, 1);
-        EXPECT_EQ(rider.t, t + h);
-        return rider.y[0];
+        bound.integrator.field().bind({}, {t + 4096 * h, 1}, std::vector<double>{1});
+        Orbit orbit{.y = {y}, .t = t, .h = h};
+        lanes.run(std::vector{&orbit}, {}, 1, 1);
+        EXPECT_EQ(orbit.t, t + h);
+        return orbit.y[0];
     });
 }
 
@@ -42,10 +42,10 @@ TEST(Order, LanesAreOfOrdersFiveAndEight) {
 
 TEST(Order, TheExplicitPairIsOfOrderEight) {
     BoundModel bound(known_problem());
-    Steppers steppers(bound.herd.field());
+    Steppers steppers(bound.integrator.field());
     State out(1), error(1);
     const double order = observed_order(8, [&](double y, double t, double h) {
-        steppers.explicit_step({y}, bound.herd.field().rates({y}, t), t, h, out, error);
+        steppers.explicit_step({y}, bound.integrator.field().rates({y}, t), t, h, out, error);
         return out[0];
     });
     EXPECT_GT(order, 7.6);
@@ -53,7 +53,7 @@ TEST(Order, TheExplicitPairIsOfOrderEight) {
 
 TEST(Order, RosenbrockIsOfOrderFourUnderForcing) {
     BoundModel bound(known_problem());
-    Steppers steppers(bound.herd.field());
+    Steppers steppers(bound.integrator.field());
     State out(1), error(1);
     const double order = observed_order(64, [&](double y, double t, double h) {
         steppers.stiff_step({y}, t, h, out, error);
@@ -62,9 +62,9 @@ TEST(Order, RosenbrockIsOfOrderFourUnderForcing) {
     EXPECT_NEAR(order, 4, 0.3);
 }
 
-TEST(Orbit, ControlsTheErrorWhereRatesDependOnTimeAlone) {
+TEST(Integrator, ControlsTheErrorWhereRatesDependOnTimeAlone) {
     BoundModel bound(model_of({"9*x*cos(9*t)^3"}, "period = \"2*pi\""));
-    Orbit& orbit = bound.herd.orbit();
+    Integrator& orbit = bound.integrator.scalar();
     orbit.start({0}, 0, 1e-10);
     for (int k = 0; k < 100; ++k) {
         ASSERT_TRUE(orbit.advance());
@@ -73,10 +73,10 @@ TEST(Orbit, ControlsTheErrorWhereRatesDependOnTimeAlone) {
     }
 }
 
-TEST(Orbit, TakesLongStepsOnAStiffProblem) {
+TEST(Integrator, TakesLongStepsOnAStiffProblem) {
     // y follows x a millionth of a time unit behind, and x = e^-t.
     BoundModel bound(model_of({"-x", "1e6*(x - y)"}));
-    Orbit& orbit = bound.herd.orbit();
+    Integrator& orbit = bound.integrator.scalar();
     orbit.start({0, 1}, 0, 1e-8);
     int steps = 0;
     for (; orbit.time() < 10 && steps < 300; ++steps) ASSERT_TRUE(orbit.advance());
@@ -91,7 +91,7 @@ TEST(Frame, GainsTheLeadingExponents) {
         State y{1, 1, 1, 0, 0.6, 0.8};
         if (vectors == 2) y.insert(y.end(), {0, 0.8, -0.6});
         y.push_back(0);
-        Orbit& orbit = bound.herd.orbit();
+        Integrator& orbit = bound.integrator.scalar();
         orbit.start(y, 0, 1e-10);
         while (orbit.time() < 30) ASSERT_TRUE(orbit.advance());
         EXPECT_NEAR(orbit.step().f1.back(), sum, 1e-5);

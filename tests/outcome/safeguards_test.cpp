@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include "outcome/fates.hpp"
-#include "outcome/ode/catalogue.hpp"
 #include "outcome/ode/proved_region.hpp"
 
 namespace omegamap {
@@ -13,16 +12,13 @@ using Start = const std::vector<double>&;
 const std::string seasons_head = "period = \"2*pi\"\n";
 
 /// The region that is proved about the steady state near `y`.
-std::optional<Region> region_near(const Model& model, const State& y) {
+std::optional<Ellipsoid> region_near(const Model& model, const State& y) {
     const Numerics numerics;
     Meter meter;
-    Scene scene(System(model), numerics, meter);
-    scene.bind({}, {}, std::vector<double>(y.size(), 1));
-    const auto rest = find_rest(scene, y);
-    if (!rest) return {};
-    Chart chart(scene, *rest);
-    const Matrix jacobian = chart.linearisation().value_or(Matrix());
-    return proved_region(scene, *rest, chart, jacobian, modes(jacobian, Time::continuous));
+    OdeSystem system(Equations(model), numerics, meter);
+    system.bind({}, {}, {std::vector<double>(y.size(), 1)});
+    const auto steady = system.steady_state_near(y);
+    return steady ? proved_region(system, *steady) : std::nullopt;
 }
 
 TEST(ProvedRegion, StopsShortOfTheNarrowestWell) {
@@ -30,7 +26,7 @@ TEST(ProvedRegion, StopsShortOfTheNarrowestWell) {
         const Model model =
             model_from({fmt::format("x = 2*{0}*exp(-(1e5*(x/{0} - 1))^2) - x", place)}, "[-1, 1]",
                        R"(signed = ["x"])");
-        const Region region = region_near(model, {-0.1}).value_or(Region{{1}, 0, {1e9}});
+        const Ellipsoid region = region_near(model, {-0.1}).value_or(Ellipsoid{{1}, 0, {1e9}});
         EXPECT_TRUE(region.contains({place / 4}));
         EXPECT_FALSE(region.contains({place}));
     }
@@ -95,22 +91,23 @@ TEST(Safeguards, TheAuditFindsCyclesThatTheSamplesMiss) {
     });
 }
 
-TEST(Safeguards, AGateThatHoldsAnotherAttractorIsDiscarded) {
+TEST(Safeguards, ARegionThatHoldsAnotherAttractorIsDiscarded) {
     const Model model = model_from({"x = x - x^3", "y = -y"}, "[-1, 1]", R"(signed = ["x", "y"])");
     const Numerics numerics;
     Meter meter;
-    Scene scene(System(model), numerics, meter);
-    scene.bind({}, {}, {1, 1});
-    Catalogue catalogue(scene);
+    OdeSystem system(Equations(model), numerics, meter);
+    system.bind({}, {}, {{1, 1}});
+    Catalogue catalogue(system);
     const std::size_t own = catalogue.add({}), other = catalogue.add({});
     for (const double radius : {0.5, 2.0}) {
-        catalogue.add_trap(own, {1, 0, 1},
-                           Patch{{{0, 0}, 0, {1 / radius, 0, 0, 0}}, {9, 9}, 1, radius});
+        const auto region = std::make_shared<CycleNeighbourhood>(2);
+        region->ellipsoid.matrix[0] = 1 / radius;
+        catalogue.add_region({own, region, Section{1, 0, 1}, true});
     }
-    catalogue.note_steady_state({1, 0}, other);
-    catalogue.discard_shared_gates();
-    EXPECT_FALSE(catalogue.is_discarded(0));
-    EXPECT_TRUE(catalogue.is_discarded(1));
+    catalogue.note({other, {1, 0}});
+    catalogue.discard_shared_regions();
+    EXPECT_FALSE(catalogue.region(0).is_discarded);
+    EXPECT_TRUE(catalogue.region(1).is_discarded);
 }
 
 TEST(Safeguards, BoundariesAreProtectedFromBothSides) {

@@ -2,8 +2,7 @@
 #include <numbers>
 
 #include "outcome/portraits.hpp"
-#include "outcome/space/neighbourhood.hpp"
-#include "outcome/space/steady.hpp"
+#include "outcome/space/system.hpp"
 
 namespace omegamap {
 namespace {
@@ -32,43 +31,37 @@ std::vector<std::string> rotating(const std::string& g) {
 }
 
 /// The steady state near a uniform `guess`, and that state's neighbourhood.
-struct FittedRest {
-    FittedRest(const Model& model, const std::vector<double>& guess)
-        : reaction(model), scene(reaction, meter) {
-        reaction.bind({});
-        scene.units.assign(guess.size(), 1);
-        scene.bind(SpaceGrid(HabitatFormulas(model).at({}).value_or(Habitat{})));
-        Profiles state{std::vector<double>(guess.size()), {}};
-        for (const double value : guess)
-            state.shapes.insert(state.shapes.end(), scene.grid.cells(), value);
-        limit = steady_near(scene, state).value_or(SpaceLimit{});
-        assess_steady(scene, limit);
-        fit_neighbourhood(scene, limit);
-    }
-
-    Reaction reaction;
+SpaceLimit fitted_near(const Model& model, const std::vector<double>& guess) {
+    const Numerics numerics;
     Meter meter;
-    SpaceScene scene;
-    SpaceLimit limit;
-};
+    DiffusionSystem system(model, Equations(model), numerics, meter);
+    system.bind({}, {}, {std::vector<double>(guess.size(), 1)});
+    std::vector<double> values;
+    for (const double value : guess) values.insert(values.end(), system.cells(), value);
+    SteadyState steady = system.steady_state_near(system.state_of(values)).value_or(SteadyState{});
+    steady.face.gone = 0;
+    SpaceLimit limit = steady_limit(system, steady);
+    fit_neighbourhood(system, limit);
+    return limit;
+}
 
 TEST(SpaceRegions, AProvedBoxEndsShortOfTheNextSteadyState) {
     // A dent 1e-5 wide makes two more steady states at 0.995.
     const Model dented = in_habitat(model_from({"x = 1 - x - 0.02*exp(-((x - 0.995)/1e-5)^2)"}));
-    const FittedRest rest(dented, {1.0});
-    ASSERT_EQ(rest.limit.proved.size(), 2);
-    EXPECT_LT(rest.limit.proved[0], 0.005);
-    EXPECT_GT(rest.limit.proved[0], 0.001);
+    const SpaceLimit steady = fitted_near(dented, {1.0});
+    ASSERT_EQ(steady.proved.size(), 2);
+    EXPECT_LT(steady.proved[0], 0.005);
+    EXPECT_GT(steady.proved[0], 0.001);
 }
 
 TEST(SpaceRegions, ExtinctionBehindALethalEdgeIsProvedButAFocusIsNot) {
     const std::string patch = "size = [3]\ncells = [20]\nboundary.x = 1\n";
     const Model doomed = in_habitat(model_from({"x = x*(1 - x)"}), patch);
-    EXPECT_EQ(FittedRest(doomed, {0.0}).limit.proved.size(), 20);
+    EXPECT_EQ(fitted_near(doomed, {0.0}).proved.size(), 20);
     const Model focus = in_habitat(model_from(rotating("-0.1"), "[1, 2]", planar));
-    const FittedRest rest(focus, {0.0, 0.0});
-    EXPECT_EQ(rest.limit.standing(), Standing::attracts);
-    EXPECT_TRUE(rest.limit.proved.empty());
+    const SpaceLimit steady = fitted_near(focus, {0.0, 0.0});
+    EXPECT_EQ(steady.stability(), Stability::attracts);
+    EXPECT_TRUE(steady.proved.empty());
 }
 
 TEST(SpaceRegions, AFocusDoesNotSwallowASmallCycleRoundIt) {

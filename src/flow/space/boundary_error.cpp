@@ -52,16 +52,9 @@ void BoundaryCheck::bind(const Reaction& reaction, std::span<const double> units
     anywhere.input(size_) = whole_line;
     anywhere.run();
     watched_.clear();
-    has_lost_ = false;
     for (std::size_t at = 0; at < tape_.outputs.size(); at += size_ + 2) {
         if (!(anywhere.output(at + 1).hi <= 0)) watched_.push_back(at / (size_ + 2));
     }
-}
-
-double BoundaryCheck::distance(std::size_t boundary, const double* x, std::size_t stride) {
-    for (std::size_t i = 0; i < size_; ++i) values_.input(i) = x[i * stride];
-    values_.run();
-    return values_.output(boundary * (size_ + 2));
 }
 
 void BoundaryCheck::evaluate(const SpaceStepper& stepper, std::size_t cells, std::size_t lane,
@@ -139,11 +132,13 @@ BoundaryCheck::Verdict BoundaryCheck::judge(const SpaceStepper& stepper, const S
             bound = 0;
         // Populations that vanish together keep their proportions in their levels.
         if (now.unit * clearance_rounding < clearance_underflow) bound = 0;
-        if (bound > visible_error * now.unit) verdict = Verdict::lost;
+        if (bound > visible_error * now.unit) {
+            verdict = Verdict::lost;
+            lost_at_ = watched_[k / cells];
+        }
         error.distances[k] = now.distance;
         error.cofactors[k] = now.cofactor;
     }
-    has_lost_ = has_lost_ || verdict == Verdict::lost;
     return verdict;
 }
 

@@ -34,12 +34,8 @@ public:
     /// Of the trial step. Unless that is inaccurate, `error` is taken to its end.
     Verdict judge(const SpaceStepper& stepper, const SpaceGrid& grid, std::size_t lane, double h,
                   BoundaryError& error);
-    /// Whether any orbit has been lost since `bind`.
-    bool has_lost() const { return has_lost_; }
-    /// The places in `Equations::boundaries` of those that are kept.
-    const std::vector<std::size_t>& watched() const { return watched_; }
-    /// The distance from such a one in a cell, where variable i is at x[i * stride].
-    double distance(std::size_t boundary, const double* x, std::size_t stride);
+    /// After the verdict `lost`: that boundary's place in `Equations::boundaries`.
+    std::size_t lost_at() const { return lost_at_; }
 
 private:
     struct Cell {
@@ -54,10 +50,10 @@ private:
     std::size_t size_;
     Tape tape_;  ///< for each boundary s, k and the gradient of s
     Evaluator<double> values_;
-    std::vector<std::size_t> watched_;
+    std::vector<std::size_t> watched_;  ///< the places of the boundaries that are kept
     std::vector<double> signed_units_;
     std::vector<Cell> cells_;  ///< [boundary][cell], after the trial step
-    bool has_lost_ = false;
+    std::size_t lost_at_ = 0;
 };
 
 }  // namespace omegamap

@@ -102,8 +102,8 @@ void SpaceStepper::bind(const SpaceGrid& grid, std::span<const double> units) {
             for (const double x : along_x) error_weights_.push_back(x * y);
         }
     }
-    for (Packs* packs : {&levels_, &trial_levels_, &bulk_, &trial_bulk_, &means_, &slopes_,
-                         &trial_means_, &peaks_, &growth_, &scales_, &shifts_}) {
+    for (Packs* packs : {&levels_, &trial_levels_, &mean_level_, &trial_mean_level_, &means_,
+                         &slopes_, &trial_means_, &peaks_, &growth_, &scales_, &shifts_}) {
         packs->assign(n, Pack{});
     }
     shapes_.assign(n * cells_, in_all_lanes(1));
@@ -118,7 +118,7 @@ void SpaceStepper::load(std::size_t lane, const Profiles& state, double t) {
     for (std::size_t k = 0; k < shapes_.size(); ++k) shapes_[k][lane] = state.shapes[k];
     for (std::size_t i = 0; i < levels_.size(); ++i) {
         levels_[i][lane] = state.levels[i];
-        bulk_[i][lane] = bulk_of(state, i);
+        mean_level_[i][lane] = mean_level_of(state, i);
     }
 }
 
@@ -136,13 +136,12 @@ Pack SpaceStepper::mean(const Packs& profiles, std::size_t i) const {
     return result;
 }
 
-double SpaceStepper::bulk_at(std::size_t i, double level, double mean) const {
-    return reaction_->is_population(i) ? level + std::log(std::max(mean, least_error))
-                                       : mean / units_[i];
+double SpaceStepper::mean_level_at(std::size_t i, double level, double mean) const {
+    return reaction_->is_population(i) ? level + std::log(std::max(mean, least_error)) : mean;
 }
 
-double SpaceStepper::bulk_of(const Profiles& state, std::size_t i) const {
-    return bulk_at(i, state.levels[i], state.mean_shape(i));
+double SpaceStepper::mean_level_of(const Profiles& state, std::size_t i) const {
+    return mean_level_at(i, state.levels[i], state.mean_shape(i));
 }
 
 double SpaceStepper::peak(std::size_t lane, std::size_t i) const {
@@ -153,8 +152,8 @@ double SpaceStepper::log_peak(std::size_t lane, std::size_t i) const {
     return trial_levels_[i][lane] + std::log(peaks_[i][lane]);
 }
 
-double SpaceStepper::bulk_slope(std::size_t lane, std::size_t i) const {
-    return slopes_[i][lane] / (reaction_->is_population(i) ? means_[i][lane] : units_[i]);
+double SpaceStepper::mean_level_slope(std::size_t lane, std::size_t i) const {
+    return slopes_[i][lane] / (reaction_->is_population(i) ? means_[i][lane] : 1);
 }
 
 void SpaceStepper::attempt(const Pack& h, const Pack& tolerance) {
@@ -272,7 +271,7 @@ void SpaceStepper::finish(const Pack& tolerance) {
         trial_means_[i] = mean(trial_, i);
         for (std::size_t l = 0; l < lane_group; ++l) {
             trial_levels_[i][l] = levels_[i][l] + growth_[i][l] * h_[l];
-            trial_bulk_[i][l] = bulk_at(i, trial_levels_[i][l], trial_means_[i][l]);
+            trial_mean_level_[i][l] = mean_level_at(i, trial_levels_[i][l], trial_means_[i][l]);
         }
     }
     ratio_ = verdict.ratio;
@@ -285,7 +284,7 @@ void SpaceStepper::commit(const Pack& chosen) {
         t_[l] += h_[l];
         for (std::size_t i = 0; i < levels_.size(); ++i) {
             levels_[i][l] = trial_levels_[i][l];
-            bulk_[i][l] = trial_bulk_[i][l];
+            mean_level_[i][l] = trial_mean_level_[i][l];
             if (reaction_->is_factored(i)) normalise(l, i);
         }
     }
@@ -302,10 +301,10 @@ double SpaceStepper::fraction_at(std::size_t lane, const Section& section) const
     const std::size_t i = section.variable;
     const double last_slope = mean(reacted_.back(), i)[lane] + mean(diffused_.back(), i)[lane];
     const bool population = reaction_->is_population(i);
-    const double a = bulk_[i][lane], b = trial_bulk_[i][lane], h = h_[lane];
-    const double da = h * bulk_slope(lane, i);
+    const double a = mean_level_[i][lane], b = trial_mean_level_[i][lane], h = h_[lane];
+    const double da = h * mean_level_slope(lane, i);
     const double db =
-        h * (growth_[i][lane] + last_slope / (population ? trial_means_[i][lane] : units_[i]));
+        h * (growth_[i][lane] + last_slope / (population ? trial_means_[i][lane] : 1));
     return Hermite{a, da, b, db}.fraction_at(section.level, landing_accuracy);
 }
 

@@ -54,21 +54,23 @@ public:
     Profiles state(std::size_t lane) const { return unpacked(lane, levels_, shapes_); }
     Profiles trial(std::size_t lane) const { return unpacked(lane, trial_levels_, trial_); }
 
-    /// A variable's *bulk* is the logarithm of its mean over space, or if it is signed that mean
-    /// over its unit.
-    double bulk(std::size_t lane, std::size_t i) const { return bulk_[i][lane]; }
-    double trial_bulk(std::size_t lane, std::size_t i) const { return trial_bulk_[i][lane]; }
-    double bulk_of(const Profiles& state, std::size_t i) const;
-    /// Whether the trial step takes a bulk across a section, and at what share of the step.
+    /// A variable's mean over space, as a logarithm if it is a population.
+    double mean_level(std::size_t lane, std::size_t i) const { return mean_level_[i][lane]; }
+    double trial_mean_level(std::size_t lane, std::size_t i) const {
+        return trial_mean_level_[i][lane];
+    }
+    double mean_level_of(const Profiles& state, std::size_t i) const;
+    /// Whether the trial step takes that across a section, and at what share of the step.
     bool crosses(std::size_t lane, const Section& section) const {
-        return section.crossed(bulk(lane, section.variable), trial_bulk(lane, section.variable));
+        return section.crossed(mean_level(lane, section.variable),
+                               trial_mean_level(lane, section.variable));
     }
     double fraction_at(std::size_t lane, const Section& section) const;
     /// The largest |value| of a variable after the trial step.
     double peak(std::size_t lane, std::size_t i) const;
     double log_peak(std::size_t lane, std::size_t i) const;
-    /// The rate of change of a bulk where the trial step begins.
-    double bulk_slope(std::size_t lane, std::size_t i) const;
+    /// The rate of change of a mean level where the trial step begins.
+    double mean_level_slope(std::size_t lane, std::size_t i) const;
 
     /// One cell of the trial step.
     struct CellStep {
@@ -91,7 +93,7 @@ private:
     void finish(const Pack& tolerance);
     void judge(std::size_t i, PackedVerdict& verdict);
     Pack mean(const Packs& profiles, std::size_t i) const;
-    double bulk_at(std::size_t i, double level, double mean) const;
+    double mean_level_at(std::size_t i, double level, double mean) const;
     void normalise(std::size_t lane, std::size_t i);
     Profiles unpacked(std::size_t lane, const Packs& levels, const Packs& shapes) const;
 
@@ -105,7 +107,8 @@ private:
     std::vector<double> error_weights_;  ///< per variable and cell
     Pack t_{}, h_{}, ratio_{};
     // Per variable. `growth_` is the rate in the integrating factor.
-    Packs levels_, trial_levels_, bulk_, trial_bulk_, means_, slopes_, trial_means_, peaks_;
+    Packs levels_, trial_levels_, mean_level_, trial_mean_level_, means_, slopes_, trial_means_,
+        peaks_;
     Packs growth_, scales_, shifts_;
     // Per variable and cell.
     Packs shapes_, trial_, right_;

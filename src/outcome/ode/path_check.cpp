@@ -1,19 +1,27 @@
-#include "outcome/ode/path_check.hpp"
-
+// Follows a few starts again, alone, to see whether steps of the usual tolerance can be trusted:
+// the slowest, which any that crept through a fold are, and more if the equations could hide a
+// peak.
 #include <algorithm>
 
 #include "flow/steep_terms.hpp"
-#include "outcome/ode/fold.hpp"
+#include "outcome/census/audit.hpp"
+#include "outcome/ode/steady_state.hpp"
 
 namespace omegamap {
 namespace {
 
+/// A root is examined from this many tolerances away, but from no nearer than the second figure,
+/// where the rate at a double root is still far above rounding, and no farther than the third.
+constexpr double fold_tolerances = 1e4;
+constexpr double nearest_fold = 1e-5, farthest_fold = 1e-2;
+/// Newton's steps to a root of multiplicity k shrink by 1 - 1/k; to a simple one, ever faster.
+constexpr double least_newton_ratio = 0.3, greatest_newton_ratio = 0.9;
 /// With steep equations, the paths of the first so many starts are checked, and a seeded share.
 constexpr std::size_t first_checked = 6;
 /// The work for a checked path. A fold is reached in a few hundred steps, and what comes later is
 /// recurrent.
 constexpr std::uint64_t checked_work = 1000 * explicit_step_work;
-/// A rider that took less work than this would have been followed to its end by the check.
+/// An orbit that took less work than this would have been followed to its end by the check.
 constexpr std::uint64_t quick_work = 128 * explicit_step_work;
 /// Below this logarithm a path has nothing more to meet.
 constexpr double checked_depth = -1e4;
@@ -26,98 +34,143 @@ constexpr double parted_tolerances = 1e6, surely_parted = 0.3;
 /// and beside the boundary of a basin.
 constexpr double explaining_growth = 4;
 
-/// Returns the attractor whose trap the path ends in, if any.
-std::optional<std::size_t> look_for_peaks_and_folds(Scene& scene, Catalogue& catalogue,
+/// If a step of an autonomous orbit has all but stopped at a multiple root: the region round it.
+/// The smallest error carries an orbit through such a state, so starts there are undecided.
+std::optional<Ellipsoid> fold_of_states(OdeSystem& system, const Step& step) {
+    if (system.forced()) return {};
+    const double near =
+        std::clamp(fold_tolerances * system.limits.tolerance, nearest_fold, farthest_fold);
+    const std::size_t n = system.size;
+    Ellipsoid region{step.y1, 0, std::vector<double>(n * n)};
+    Mask stalled = 0;
+    for (const std::size_t i : members(system.face_of(step.y1).alive)) {
+        const double y = step.y1[i];
+        if (std::abs(y - step.y0[i]) < near * system.scale(i)) {
+            stalled |= bit(i);
+            region.matrix[i * n + i] = 1 / (4 * near * system.scale(i));
+        } else if (!system.is_population(i) || std::abs(y - system.top(i)) < bystander_depth) {
+            return {};
+        } else if (y < system.top(i)) {
+            region.plain |= bit(i);
+            region.centre[i] = 0;
+            region.matrix[i * n + i] = std::exp(bystander_depth - system.top(i)) / 4;
+        }
+    }
+    if (stalled == 0) return {};
+    State y = step.y1;
+    Vector previous;
+    for (int k = 0; k < 3; ++k) {
+        const Vector change = newton_step(system, y, stalled);
+        const double ratio = k == 0 ? 0 : change.dot(previous) / previous.squaredNorm();
+        const bool linear = ratio > least_newton_ratio && ratio < greatest_newton_ratio &&
+                            change.norm() < previous.norm();
+        if (!(k == 0 ? change.norm() < near : linear)) return {};
+        y = system.displaced(y, stalled, change);
+        previous = change;
+    }
+    return region;
+}
+
+/// Returns the attractor whose region the path ends in, if any.
+std::optional<std::size_t> look_for_peaks_and_folds(OdeSystem& system, Catalogue& catalogue,
                                                     State start) {
-    PeakDetector& peaks = scene.herd.peak_detector();
-    Rider rider{.y = std::move(start)};
-    Watch watch = catalogue.watch();
-    watch.floor = checked_depth;
-    std::optional<Region> fold;
+    PeakDetector& peaks = system.integrator.peak_detector();
+    Orbit orbit{.y = std::move(start)};
+    Events events = catalogue.events();
+    events.floor = checked_depth;
+    std::optional<Ellipsoid> fold;
     const auto stepped = [&](const Step& step) {
-        if (!scene.herd.checks_every_step() && peaks.finds_peak(step.y0, step.y1, step.t, step.h))
+        if (!system.integrator.checks_every_step() &&
+            peaks.finds_peak(step.y0, step.y1, step.t, step.h))
             throw HiddenPeak{};
-        if (rider.halt == Halt::none) fold = fold_of_states(scene, step);
+        if (orbit.halt == Halt::none) fold = fold_of_states(system, step);
         return !fold && step.h < longest_step / 2;
     };
     // The others may go on to a fold after one population has sunk.
     do {
-        rider.halt = Halt::none;
-        scene.herd.follow(rider, watch, scene.numerics.tolerance, checked_work, stepped);
-    } while (rider.halt == Halt::escaped && rider.work < checked_work);
-    if (fold) catalogue.add_barrier(std::move(*fold));
-    if (rider.halt != Halt::region && rider.halt != Halt::section) return {};
-    return catalogue.destination(rider).attractor;
+        orbit.halt = Halt::none;
+        system.integrator.follow(orbit, events, system.limits.tolerance, checked_work, stepped);
+    } while (orbit.halt == Halt::escaped && orbit.work < checked_work);
+    if (fold) {
+        catalogue.add_region({}, std::move(*fold));
+        ++catalogue.folds;
+    }
+    if (orbit.halt != Halt::region && orbit.halt != Halt::section) return {};
+    return catalogue.region(catalogue.region_of(orbit)).attractor;
 }
 
 /// The time at which an orbit parts from one of the fine tolerance, if it does before it is
-/// trapped.
-std::optional<double> parting_time(Scene& scene, const Catalogue& catalogue, const State& start) {
-    const double tolerance = scene.numerics.tolerance;
+/// in a region.
+std::optional<double> parting_time(OdeSystem& system, const Catalogue& catalogue,
+                                   const State& start) {
+    const double tolerance = system.limits.tolerance;
     const double parted = std::min(parted_tolerances * tolerance, surely_parted);
-    Orbit fine(scene.field(), scene.meter);
-    if (scene.herd.checks_every_step()) fine.refuse_peaks(&scene.herd.peak_detector());
-    fine.start(start, 0, std::min(scene.fine_tolerance(), tolerance));
-    Rider rider{.y = start};
-    Watch watch = catalogue.watch();
-    watch.floor = checked_depth;
+    Integrator fine(system.field(), system.meter);
+    if (system.integrator.checks_every_step())
+        fine.refuse_peaks(&system.integrator.peak_detector());
+    fine.start(start, 0, std::min(system.limits.fine_tolerance, tolerance));
+    Orbit orbit{.y = start};
+    Events events = catalogue.events();
+    events.floor = checked_depth;
     double elapsed = 0, lead = 0;  // the fine orbit's lead
     std::uint64_t steps = 0, fine_steps = 0;
     bool has_parted = false;
     const auto stepped = [&](const Step& step) {
         elapsed += step.h;
         lead -= step.h;
-        if (++steps % compared_every != 0 && rider.halt == Halt::none) return true;
+        if (++steps % compared_every != 0 && orbit.halt == Halt::none) return true;
         for (; lead < 0; lead += fine.step().h) {
             if (++fine_steps > 4 * compared_steps || !fine.advance()) return false;
         }
         const State y = fine.within(fine.step(), std::max(0.0, 1 - lead / fine.step().h));
-        for (std::size_t i = 0; i < scene.size; ++i) {
+        for (std::size_t i = 0; i < system.size; ++i) {
             has_parted =
-                has_parted || std::abs(y[i] - step.y1[i]) > parted * scene.field().weight(i, y[i]);
+                has_parted || std::abs(y[i] - step.y1[i]) > parted * system.field().weight(i, y[i]);
         }
         return !has_parted && steps < compared_steps;
     };
-    scene.herd.follow(rider, watch, tolerance, scene.numerics.max_steps, stepped);
+    system.integrator.follow(orbit, events, tolerance, system.numerics.max_steps, stepped);
     return has_parted ? std::optional(elapsed) : std::nullopt;
 }
 
 /// Whether a change of the start grows within this time.
-bool is_sensitive_start(Scene& scene, const State& start, double duration) {
-    Rider rider{.y = scene.with_frame(start, scene.face_of(start).alive, 1)};
+bool is_sensitive_start(OdeSystem& system, const State& start, double duration) {
+    Orbit orbit{.y = system.with_tangent(start)};
     bool grows = false;
     const auto stepped = [&](const Step& step) {
         grows = step.y1.back() > explaining_growth;
         return !grows && (duration -= step.h) > 0;
     };
-    scene.framed(1).follow(rider, {}, scene.numerics.tolerance,
-                           4 * compared_steps * stiff_step_work, stepped);
+    system.variational(1).follow(orbit, {}, system.limits.tolerance,
+                                 4 * compared_steps * stiff_step_work, stepped);
     return grows;
 }
 
 }  // namespace
 
-void check_paths(Scene& scene, Catalogue& catalogue, std::span<const Arrival> arrivals,
-                 const std::function<State(const Rider&)>& draw) {
-    const std::size_t longest = greatest(arrivals, [](const Rider& rider) { return rider.work; });
+void OdeSystem::check_paths(std::span<const Arrival> arrivals,
+                            const std::function<State(const Orbit&)>& draw) {
+    OdeSystem& system = *this;
+    Catalogue& catalogue = *catalogue_;
+    const std::size_t longest = greatest(arrivals, [](const Orbit& orbit) { return orbit.work; });
     std::set<std::size_t> places;
-    const bool is_steep = !is_gentle(scene.equations());
+    const bool is_steep = !is_gentle(system.equations());
     if (is_steep) places = first_and_seeded(arrivals, first_checked);
-    places.insert({longest, greatest(arrivals, [](const Rider& rider) { return rider.t; })});
+    places.insert({longest, greatest(arrivals, [](const Orbit& orbit) { return orbit.t; })});
     for (const std::size_t k : places) {
-        const Rider& rider = *arrivals[k].rider;
-        const std::size_t barriers = catalogue.barriers();
-        const auto end = look_for_peaks_and_folds(scene, catalogue, draw(rider));
-        // By chance its stages may have met a peak that the rider's did not, and no step crossed
+        const Orbit& orbit = *arrivals[k].orbit;
+        const std::size_t folds = catalogue.folds;
+        const auto end = look_for_peaks_and_folds(system, catalogue, draw(orbit));
+        // By chance its stages may have met a peak that the orbit's did not, and no step crossed
         // it.
-        const bool was_quick = rider.halt == Halt::region && rider.work < quick_work;
-        if (is_steep && was_quick && end != arrivals[k].attractor &&
-            catalogue.barriers() == barriers && !scene.herd.checks_every_step())
+        const bool was_quick = orbit.halt == Halt::region && orbit.work < quick_work;
+        if (is_steep && was_quick && end != arrivals[k].attractor && catalogue.folds == folds &&
+            !system.integrator.checks_every_step())
             throw HiddenPeak{};
     }
-    const State start = draw(*arrivals[longest].rider);
-    const auto parting = parting_time(scene, catalogue, start);
-    if (parting && !is_sensitive_start(scene, start, *parting)) throw ErrorsDecide{};
+    const State start = draw(*arrivals[longest].orbit);
+    const auto parting = parting_time(system, catalogue, start);
+    if (parting && !is_sensitive_start(system, start, *parting)) throw ErrorsDecide{};
 }
 
 }  // namespace omegamap

@@ -21,8 +21,6 @@ constexpr double narrowest_ball = 1e-11;
 constexpr double small_ball = 1e-3;
 /// The share of the diagonal's decay that is kept in hand, to outweigh F(0).
 constexpr double spare_decay = 1.0 / 8;
-/// Without shortcuts the radius is this many tolerances: just above where explicit steps hover.
-constexpr double own_end = 1e3;
 /// A weight that admits only a density of 0.
 constexpr double only_zero = 1e300;
 
@@ -70,17 +68,18 @@ bool is_m_matrix(const Matrix& matrix) {
 /// The proof for w = dual (z - z*), where z is a logarithm, a signed variable or a dying density.
 class BallProof {
 public:
-    BallProof(Scene& scene, const Rest& rest, const std::vector<std::size_t>& variables,
-              const Matrix& dual, const Box& basis, bool cancelled)
-        : rest_(rest),
-          dying_(scene.dying(rest.face)),
+    BallProof(OdeSystem& system, const SteadyState& steady,
+              const std::vector<std::size_t>& variables, const Matrix& dual, const Box& basis,
+              bool cancelled)
+        : steady_(steady),
+          dying_(system.dying(steady.face)),
           variables_(variables),
           m_(variables.size()),
           dual_(dual),
           basis_(basis),
-          rates_(scene.field().system().rates_with_densities(dying_, cancelled), m_) {
-        rates_.bind(as_decimals(scene.field().parameters()));
-        for (const std::size_t i : members(rest.face.gone)) {
+          rates_(system.field().system().rates_with_densities(dying_, cancelled), m_) {
+        rates_.bind(as_decimals(system.field().parameters()));
+        for (const std::size_t i : members(steady.face.gone)) {
             rates_.set_input(i, Interval(absent), Interval(absent));
         }
     }
@@ -91,17 +90,17 @@ public:
         for (std::size_t a = 0; a < m_; ++a) {
             residual_.push_back(transformed(a, [&](std::size_t i) { return rates_.centre(i); }));
         }
-        // Twice what `drains` asks for if the rates of decay were those at the centre.
+        // Twice what `contracts` asks for if the rates of decay were those at the centre.
         core_ = 2 * least_core(decay_matrix());
         double radius = widest_ball;
-        while (!drains(radius)) {
+        while (!contracts(radius)) {
             radius /= ball_ratio;
             if (!(radius > std::max(narrowest_ball, 4 * core_))) return 0;
         }
         double ratio = ball_ratio;
         for (int k = 0; k < ball_bisections && radius < widest_ball; ++k) {
             ratio = std::sqrt(ratio);
-            if (drains(radius * ratio)) radius *= ratio;
+            if (contracts(radius * ratio)) radius *= ratio;
         }
         // The ball about w* that fits in is invariant. The last factor covers the rounding of a
         // region's own test.
@@ -117,7 +116,7 @@ private:
             const auto values = [&](double within) {
                 const double reach = product_up(within, length_bound(row));
                 return has(dying_, i) ? Interval(0, on_face ? 0 : reach)
-                                      : plus_minus(rest_.y[i], reach);
+                                      : plus_minus(steady_.y[i], reach);
             };
             rates_.set_input(i, values(core), values(radius), row);
         }
@@ -160,7 +159,7 @@ private:
         return (Interval(length_bound(weighted)) / (Interval(spare_decay) * slowest)).hi;
     }
 
-    bool drains(double radius) {
+    bool contracts(double radius) {
         if (!(4 * core_ < radius)) return false;
         enclose(core_, radius);
         Matrix decay = decay_matrix();
@@ -177,7 +176,7 @@ private:
                                    [&](std::size_t i) { return rates_.range(i).is_zero(); });
     }
 
-    const Rest& rest_;
+    const SteadyState& steady_;
     Mask dying_;
     const std::vector<std::size_t>& variables_;
     std::size_t m_;
@@ -190,15 +189,17 @@ private:
 
 }  // namespace
 
-std::optional<Region> proved_region(Scene& scene, const Rest& rest, const Chart& chart,
-                                    const Matrix& jacobian, const std::vector<Mode>& spectrum) {
-    const std::size_t n = scene.size;
-    Region region{rest.y, scene.everything() & ~rest.face.alive, std::vector<double>(n * n)};
+std::optional<Ellipsoid> proved_region(OdeSystem& system, const SteadyState& steady) {
+    Chart chart(system, steady);
+    const Matrix jacobian = chart.linearisation().value_or(Matrix());
+    const std::size_t n = system.size;
+    Ellipsoid region{steady.y, system.everything() & ~steady.face.alive,
+                     std::vector<double>(n * n)};
     for (const std::size_t i : members(region.plain)) region.centre[i] = 0;
-    for (const std::size_t i : members(rest.face.gone)) region.matrix[i * n + i] = only_zero;
+    for (const std::size_t i : members(steady.face.gone)) region.matrix[i * n + i] = only_zero;
     if (jacobian.size() == 0) return region;
 
-    auto basis = contracting_basis(jacobian, spectrum, Time::continuous);
+    auto basis = contracting_basis(jacobian, modes(jacobian, Time::continuous), Time::continuous);
     if (!basis) return {};
     Matrix dual = inverse(*basis);
     // The test of the slopes asks for a symmetric part that is nearly diagonal.
@@ -214,14 +215,15 @@ std::optional<Region> proved_region(Scene& scene, const Rest& rest, const Chart&
     if (!columns) return {};
 
     const auto& variables = chart.variables();
-    double radius = BallProof(scene, rest, variables, dual, *columns, true).radius();
+    double radius = BallProof(system, steady, variables, dual, *columns, true).radius();
     // Cancelling brings in maxima and series, whose kinks may lie at the steady state.
     if (radius < small_ball) {
         radius =
-            std::max(radius, BallProof(scene, rest, variables, dual, *columns, false).radius());
+            std::max(radius, BallProof(system, steady, variables, dual, *columns, false).radius());
     }
     if (!(radius > 0)) return {};
-    if (!scene.numerics.shortcuts) radius = std::min(radius, own_end * scene.numerics.tolerance);
+    if (!system.numerics.shortcuts)
+        radius = std::min(radius, core_tolerances * system.limits.tolerance);
     for (std::size_t a = 0; a < variables.size(); ++a) {
         for (std::size_t b = 0; b < variables.size(); ++b) {
             region.matrix[variables[a] * n + variables[b]] =

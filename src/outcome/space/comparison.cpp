@@ -2,12 +2,11 @@
 // the anchor's residual, and M bounds the Jacobian's diagonal from above and its other entries in
 // size. D + M has no negative entry off its diagonal. So if (D + M) v + |r| < 0 for some v > 0,
 // then no orbit leaves |e| <= v, and the distance from the steady state there falls exponentially.
-#include "outcome/space/comparison.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 #include "flow/space/reaction_bounds.hpp"
+#include "outcome/space/system.hpp"
 
 namespace omegamap {
 namespace {
@@ -30,19 +29,19 @@ Interval enclosed_diffusion(const SpaceGrid& grid, std::size_t i, const double* 
            along(grid.along_y(i), cell / grid.nx(), grid.nx());
 }
 
-class Comparison {
+class ComparisonProof {
 public:
-    Comparison(SpaceScene& scene, const SpaceLimit& limit)
-        : scene_(scene), limit_(limit), bounds_(scene.reaction), cells_(scene.grid.cells()) {
-        majorant_.grid = &scene.grid;
-        for (std::size_t i = 0; i < scene.size(); ++i) {
-            if (!holds(scene.missing, i)) majorant_.members.push_back(i);
+    ComparisonProof(DiffusionSystem& system, const SpaceLimit& limit)
+        : system_(system), limit_(limit), bounds_(system.reaction), cells_(system.cells()) {
+        majorant_.grid = &system.grid;
+        for (std::size_t i = 0; i < system.size; ++i) {
+            if (!has(limit.face.gone, i)) majorant_.members.push_back(i);
         }
     }
 
     std::vector<double> attempt(double share) {
         const std::vector<double> outer =
-            limit_.half_widths(scene_, share * limit_.radius, share * limit_.ceiling);
+            limit_.half_widths(system_, share * limit_.radius, share * limit_.ceiling);
         if (majorant_.members.empty() || !bound_jacobian(outer)) return {};
         std::vector<double> widths = solve(outer);
         return !widths.empty() && points_inward(widths) ? widths : std::vector<double>{};
@@ -52,12 +51,12 @@ private:
     bool bound_jacobian(const std::vector<double>& widths) {
         majorant_.local.clear();
         for (std::size_t cell = 0; cell < cells_; ++cell) {
-            bounds_.enclose_slopes(limit_.box_in(scene_, cell, widths), 0);
+            bounds_.enclose_slopes(limit_.box_in(system_, cell, widths), 0);
             if (bounds_.may_jump()) return false;
             for (const std::size_t i : majorant_.members) {
                 if (!bounds_.term(i).finite()) return false;
                 // A population that is lost is its own deviation, which grows at its rate per head.
-                const bool per_head = !holds(limit_.present, i) && scene_.reaction.is_factored(i);
+                const bool per_head = !has(limit_.face.alive, i) && system_.reaction.is_factored(i);
                 for (const std::size_t j : majorant_.members) {
                     const Interval slope = !per_head ? bounds_.slope(i, j)
                                            : i == j  ? bounds_.term(i)
@@ -101,14 +100,14 @@ private:
         const std::vector<double> none(widths.size());
         const double* entry = majorant_.local.data();
         for (std::size_t cell = 0; cell < cells_; ++cell) {
-            bounds_.enclose_terms(limit_.box_in(scene_, cell, none), 0);
+            bounds_.enclose_terms(limit_.box_in(system_, cell, none), 0);
             for (const std::size_t i : majorant_.members) {
-                const double* const anchor = &limit_.anchor.shapes[i * cells_];
-                const Interval factor(scene_.reaction.is_factored(i) ? anchor[cell] : 1);
+                const double* const anchor = &limit_.values[i * cells_];
+                const Interval factor(system_.reaction.is_factored(i) ? anchor[cell] : 1);
                 const Interval residual =
-                    factor * bounds_.term(i) + enclosed_diffusion(scene_.grid, i, anchor, cell);
+                    factor * bounds_.term(i) + enclosed_diffusion(system_.grid, i, anchor, cell);
                 Interval sum =
-                    abs(residual) + enclosed_diffusion(scene_.grid, i, &widths[i * cells_], cell);
+                    abs(residual) + enclosed_diffusion(system_.grid, i, &widths[i * cells_], cell);
                 for (const std::size_t j : majorant_.members) {
                     sum = sum + Interval(*entry++) * Interval(widths[j * cells_ + cell]);
                 }
@@ -118,7 +117,7 @@ private:
         return true;
     }
 
-    SpaceScene& scene_;
+    DiffusionSystem& system_;
     const SpaceLimit& limit_;
     ReactionBounds bounds_;
     std::size_t cells_;
@@ -127,8 +126,8 @@ private:
 
 }  // namespace
 
-std::vector<double> proved_widths(SpaceScene& scene, const SpaceLimit& limit) {
-    Comparison comparison(scene, limit);
+std::vector<double> proved_widths(DiffusionSystem& system, const SpaceLimit& limit) {
+    ComparisonProof comparison(system, limit);
     std::vector<double> widths;
     for (int k = 0; k < comparison_boxes && widths.empty(); ++k) {
         widths = comparison.attempt(std::ldexp(1.0, -2 * k));

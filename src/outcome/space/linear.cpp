@@ -6,13 +6,11 @@
 #include <numeric>
 #include <utility>
 
-#include "outcome/space/basis.hpp"
-
 namespace omegamap {
 namespace {
 
 /// Rounding moves an eigenvalue by about this share of the largest entry.
-constexpr double eigenvalue_rounding = 1e-14;
+constexpr double entry_rounding = 1e-14;
 /// Noda's iteration converges quadratically, and is cut off only where two eigenvalues nearly meet.
 constexpr int most_noda_shifts = 12, solves_per_shift = 4;
 /// Keeps the far tail of an eigenfunction from underflowing.
@@ -57,6 +55,8 @@ public:
         return modes(basis_.transpose() * images_, Time::continuous);
     }
 
+    const Matrix& basis() const { return basis_; }
+
 private:
     Vector resolved(const Resolvent& resolvent, const Vector& v) const {
         const std::vector<double> solution = resolvent({v.data(), a_.size()});
@@ -75,16 +75,15 @@ double least_damped_oscillation(const std::vector<Mode>& ritz, double norm) {
 }
 
 /// The leading ones, as long as they agree with an earlier estimate to within a tenth.
-std::vector<double> converged_real_parts(const std::vector<Mode>& ritz,
-                                         const std::vector<Mode>& earlier) {
+std::size_t count_converged(const std::vector<Mode>& ritz, const std::vector<Mode>& earlier,
+                            double rounding) {
     constexpr std::size_t most = 6;
-    std::vector<double> parts;
-    for (std::size_t k = 0; k < std::min({most, ritz.size(), earlier.size()}); ++k) {
-        const double part = ritz[k].value.real();
-        if (!(std::abs(part - earlier[k].value.real()) <= 0.1 * std::abs(part))) break;
-        parts.push_back(part);
-    }
-    return parts;
+    std::size_t k = 0;
+    while (k < std::min({most, ritz.size(), earlier.size()}) &&
+           std::abs(ritz[k].value.real() - earlier[k].value.real()) <=
+               0.1 * std::abs(ritz[k].value.real()) + rounding)
+        ++k;
+    return k;
 }
 
 }  // namespace
@@ -111,6 +110,14 @@ double SpaceOperator::local_norm() const {
         norm = std::max(norm, sum);
     }
     return norm;
+}
+
+double SpaceOperator::pace() const {
+    const double norm = local_norm();
+    double wave = 0;
+    for (const std::size_t i : members)
+        wave = std::max(wave, grid->nx() > 1 ? grid->along_x(i).loss(1) : 0);
+    return norm > 0 ? norm : wave > 0 ? wave : 1;
 }
 
 double Resolvent::bytes(const SpaceGrid& grid, std::size_t members) {
@@ -195,14 +202,14 @@ std::vector<double> Resolvent::operator()(std::span<const double> right) const {
 
 // Noda's iteration: for y = (shift - A)^-1 x with x > 0, the eigenvalue lies between the Rayleigh
 // quotient of y and shift - min(x / y), which is the next shift.
-Eigenvalue principal_eigenvalue(const SpaceGrid& grid, std::size_t variable,
-                                std::span<const double> potential) {
+Estimate principal_eigenvalue(const SpaceGrid& grid, std::size_t variable,
+                              std::span<const double> potential) {
     if (!std::ranges::all_of(potential, [](double value) { return std::isfinite(value); })) {
-        return {std::numeric_limits<double>::quiet_NaN(), std::numeric_limits<double>::infinity()};
+        return {std::numeric_limits<double>::quiet_NaN(), infinite};
     }
     const auto [least, most] = std::ranges::minmax(potential);
     const double coupling = largest_coupling(grid, variable);
-    const double rounding = eigenvalue_rounding * (coupling + std::max(most, -least));
+    const double rounding = entry_rounding * (coupling + std::max(most, -least));
     double upper = most - grid.least_loss(variable);
     double lower = coupling > 0 ? least - grid.least_loss(variable) : upper;
     const SpaceOperator a{&grid, {variable}, {potential.begin(), potential.end()}};
@@ -228,13 +235,13 @@ Eigenvalue principal_eigenvalue(const SpaceGrid& grid, std::size_t variable,
 }
 
 RightEdge right_edge(const SpaceOperator& a) {
-    double norm = a.local_norm(), coupling = 0;
+    double norm = a.pace(), coupling = 0;
     for (const std::size_t variable : a.members) {
         norm = std::max(norm, a.grid->least_loss(variable));
         coupling = std::max(coupling, largest_coupling(*a.grid, variable));
     }
-    const double rounding = 100 * eigenvalue_rounding * (norm + coupling);
-    RightEdge edge{{0, std::numeric_limits<double>::infinity()}, 0};
+    const double rounding = 100 * entry_rounding * (norm + coupling);
+    RightEdge edge{{0, infinite}, 0};
     if (!std::isnormal(norm)) return edge;
     RationalKrylov space(a, norm);
     const auto whole = static_cast<Eigen::Index>(a.size());
@@ -242,12 +249,14 @@ RightEdge right_edge(const SpaceOperator& a) {
     std::vector<Mode> earlier_ritz;
     for (Eigen::Index size = first_krylov_size; size <= last_krylov_size; size += size / 2) {
         const std::vector<Mode> ritz = space.ritz(std::min(size, whole));
-        if (ritz.empty()) return {{0, std::numeric_limits<double>::infinity()}, 0};
+        if (ritz.empty()) return {{0, infinite}, 0};
         const RightEdge earlier = edge;
         const double moved = std::exchange(oscillation, least_damped_oscillation(ritz, norm));
         edge = {{ritz.front().value.real(), rounding}, std::abs(ritz.front().value)};
         for (const Mode& mode : ritz) edge.nearest = std::min(edge.nearest, std::abs(mode.value));
-        edge.spectrum = converged_real_parts(ritz, size >= whole ? ritz : earlier_ritz);
+        for (std::size_t k = 0;
+             k < count_converged(ritz, size >= whole ? ritz : earlier_ritz, rounding); ++k)
+            edge.modes.push_back({ritz[k].value, space.basis() * ritz[k].vector});
         earlier_ritz = ritz;
         if (size >= whole) break;
         if (size == first_krylov_size) continue;

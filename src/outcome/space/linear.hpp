@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "flow/space/grid.hpp"
+#include "outcome/limit_sets.hpp"
 
 namespace omegamap {
 
@@ -20,6 +21,8 @@ struct SpaceOperator {
     /// The largest row sum of |local|, which bounds the imaginary part of every eigenvalue and the
     /// real part from above.
     double local_norm() const;
+    /// That, or where the reaction is flat the rate of the slowest wave.
+    double pace() const;
 };
 
 /// (shift - A)^-1, by Gaussian elimination with row exchanges in a band.
@@ -45,23 +48,14 @@ private:
     std::vector<double> entries_;  ///< entry (i, j) is column(j)[i]
 };
 
-struct Eigenvalue {
-    double value = 0;
-    double error = 0;
-
-    bool is_negative() const { return value + error < 0; }
-    bool is_positive() const { return value > error; }
-};
-
 /// The largest eigenvalue of a variable's diffusion plus a potential. It lies within the error.
-Eigenvalue principal_eigenvalue(const SpaceGrid& grid, std::size_t variable,
-                                std::span<const double> potential);
+Estimate principal_eigenvalue(const SpaceGrid& grid, std::size_t variable,
+                              std::span<const double> potential);
 
 struct RightEdge {
-    Eigenvalue abscissa;  ///< the largest real part; its error is an estimate
-    double nearest = 0;   ///< the smallest modulus
-    std::vector<double> spectrum =
-        {};  ///< the few largest real parts, as far as they have converged
+    Estimate abscissa;             ///< the largest real part; its error is an estimate
+    double nearest = 0;            ///< the smallest modulus
+    std::vector<Mode> modes = {};  ///< the few rightmost, as far as they have converged
 };
 
 RightEdge right_edge(const SpaceOperator& a);

@@ -1,7 +1,10 @@
-#include "outcome/space/starts.hpp"
-
+// Starts in space, with every value in the start box. By its number modulo 4 one is constant,
+// smooth, rough or patchy. It is defined on the habitat's own cells, so a finer grid has the same
+// starts.
 #include <cmath>
 #include <numbers>
+
+#include "outcome/space/system.hpp"
 
 namespace omegamap {
 namespace {
@@ -81,27 +84,26 @@ private:
 
 }  // namespace
 
-Profiles draw_profiles(const SpaceScene& scene, const Habitat& habitat, const StartBox& box,
-                       const Starts& starts, std::size_t number) {
-    const std::size_t nx = scene.grid.nx(), ny = scene.grid.ny();
+void DiffusionSystem::draw(const StartBox& box, const Starts& starts, std::size_t number,
+                           State& y) {
+    const std::size_t nx = grid.nx(), ny = grid.ny();
     const auto centre_of = [](std::size_t j, std::size_t n) {
         return (static_cast<double>(j) + 0.5) / static_cast<double>(n);
     };
-    Profiles state;
-    for (std::size_t i = 0; i < scene.size(); ++i) {
+    Profiles start;
+    for (std::size_t i = 0; i < size; ++i) {
         const double centre = uniforms(starts.seed, starts.point, number, i / 4)[i % 4];
-        const double level = scene.reaction.is_factored(i) ? box.component(i, centre) : 0;
-        state.levels.push_back(level);
+        const double level = reaction.is_factored(i) ? box.component(i, centre) : 0;
+        start.levels.push_back(level);
         ShareProfile shares(habitat, starts, number, i);
         for (std::size_t cell = 0; cell < nx * ny; ++cell) {
             const double share =
                 shares.at(centre_of(cell % nx, nx), centre_of(cell / nx, ny), centre);
             const double value = box.component(i, share);
-            state.shapes.push_back(scene.reaction.is_population(i) ? std::exp(value - level)
-                                                                   : value);
+            start.shapes.push_back(is_population(i) ? std::exp(value - level) : value);
         }
     }
-    return state;
+    y = state(start);
 }
 
 }  // namespace omegamap

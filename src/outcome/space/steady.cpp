@@ -1,10 +1,10 @@
-#include "outcome/space/steady.hpp"
-
+// Steady profiles: Newton's method finds them, and their spectrum says whether they attract.
 #include <algorithm>
 #include <cmath>
 
 #include "flow/space/reaction_bounds.hpp"
-#include "outcome/space/neighbourhood.hpp"
+#include "outcome/ode/steady_state.hpp"
+#include "outcome/space/system.hpp"
 
 namespace omegamap {
 namespace {
@@ -25,12 +25,19 @@ constexpr double kept_share = 0.05;
 /// The radius is this share of the distance at which second-order terms could undo the decay.
 constexpr double radius_share = 0.1;
 
+/// The shift of a singular Jacobian, against its pace: the other modes still converge at once.
+constexpr double singular_shift = 1e-4;
+
 class ProfileNewton {
 public:
-    ProfileNewton(SpaceScene& scene, const Profiles& state)
-        : scene_(scene), cells_(scene.grid.cells()), x_(state.values()), scales_(scene.size()) {}
+    ProfileNewton(DiffusionSystem& system, const State& y)
+        : system_(system),
+          cells_(system.cells()),
+          gone_(system.face_of(y).gone),
+          x_(system.values(y)),
+          scales_(system.size) {}
 
-    std::optional<SpaceLimit> run() {
+    std::optional<SteadyState> run() {
         double last = wild_step;
         for (int count = 0, polished = 0; count < most_newton_steps; ++count) {
             const bool fresh = !resolvent_;
@@ -45,6 +52,7 @@ public:
             const bool converged =
                 size < converged_step &&
                 (size < converged_step * least_signed_share() || ++polished > most_polishing_steps);
+            error_ = std::max(size, is_singular_ ? rounding_step : converged_step);
             if (converged || (size < rounding_step && fresh && slow)) return result();
             if (size > chord_step || slow) resolvent_.reset();
             last = size;
@@ -57,10 +65,10 @@ private:
 
     double least_signed_share() {
         double least = 1;
-        for (std::size_t i = 0; i < scene_.size(); ++i) {
+        for (std::size_t i = 0; i < system_.size; ++i) {
             const auto [low, high] = std::ranges::minmax(profile(i));
-            if (!scene_.reaction.is_population(i))
-                least = std::min(least, std::max(high, -low) / scene_.units[i]);
+            if (!system_.is_population(i))
+                least = std::min(least, std::max(high, -low) / system_.units()[i]);
         }
         return least;
     }
@@ -68,17 +76,26 @@ private:
     /// False if nothing is left.
     bool linearise() {
         members_.clear();
-        for (std::size_t i = 0; i < scene_.size(); ++i) {
+        for (std::size_t i = 0; i < system_.size; ++i) {
             scales_[i] =
-                scene_.reaction.is_population(i) ? std::ranges::max(profile(i)) : scene_.units[i];
+                system_.is_population(i) ? std::ranges::max(profile(i)) : system_.units()[i];
             if (scales_[i] > 0) members_.push_back(i);
         }
-        if (!members_.empty()) resolvent_.emplace(scene_.linearised(x_, members_, scales_), 0);
-        return !members_.empty();
+        if (members_.empty()) return false;
+        const SpaceOperator jacobian = system_.linearised(x_, members_, scales_);
+        const Vector probe = random_vector(jacobian.size(), 0);
+        const double pace = jacobian.pace();
+        const auto is_moderate = [&](double x) { return std::abs(x) * pace * neutral_share < 1; };
+        // Along a continuum Newton's step is noise over noise, so it becomes an implicit Euler
+        // step.
+        is_singular_ = !std::ranges::all_of(
+            resolvent_.emplace(jacobian, 0)({probe.data(), jacobian.size()}), is_moderate);
+        if (is_singular_) resolvent_.emplace(jacobian, singular_shift * pace);
+        return true;
     }
 
     double step() {
-        const std::vector<double> rates = scene_.velocities(x_, 0);
+        const std::vector<double> rates = system_.velocities(x_, 0);
         std::vector<double> change;
         for (const std::size_t i : members_) {
             for (std::size_t c = 0; c < cells_; ++c)
@@ -88,7 +105,7 @@ private:
         double size = 0;
         const double* next = change.data();
         for (const std::size_t i : members_) {
-            const bool population = scene_.reaction.is_population(i);
+            const bool population = system_.is_population(i);
             double before = 0, after = 0;
             for (double& value : profile(i)) {
                 if (!std::isfinite(*next)) return wild_step;
@@ -107,95 +124,151 @@ private:
 
     /// Into a population that is not present, even if it is too small for a double.
     bool has_inflow(std::uint64_t present) const {
-        WideReaction reaction(scene_.reaction);
-        std::vector<long double> x(scene_.size());
+        WideReaction reaction(system_.reaction);
+        std::vector<long double> x(system_.size);
         for (std::size_t k = 0; k < x_.size(); ++k) {
             const std::size_t i = k / cells_;
-            if (holds(present, i)) continue;
+            if (has(present, i)) continue;
             for (std::size_t j = 0; j < x.size(); ++j) x[j] = x_[j * cells_ + k % cells_];
             const long double term = reaction.term(i, x, 0);
-            if (scene_.reaction.is_factored(i) ? !std::isfinite(term) : term != 0) return true;
+            if (system_.reaction.is_factored(i) ? !std::isfinite(term) : term != 0) return true;
         }
         return false;
     }
 
-    std::optional<SpaceLimit> result() {
-        SpaceLimit limit;
-        for (const std::size_t i : members_) limit.present |= std::uint64_t{1} << i;
-        if (has_inflow(limit.present)) return {};
-        limit.anchor = {std::vector<double>(scene_.size()), x_};
-        return limit;
+    std::optional<SteadyState> result() {
+        Face face{0, gone_};
+        for (const std::size_t i : members_) face.alive |= bit(i);
+        if (has_inflow(face.alive)) return {};
+        return SteadyState{system_.state_of(x_), face, error_};
     }
 
-    SpaceScene& scene_;
+    DiffusionSystem& system_;
     std::size_t cells_;
+    Mask gone_;
+    bool is_singular_ = false;
+    double error_ = converged_step;
     std::vector<double> x_, scales_;
     std::vector<std::size_t> members_;
     std::optional<Resolvent> resolvent_;
 };
 
-std::vector<double> per_head_profile(SpaceScene& scene, const std::vector<double>& values,
+std::vector<double> per_head_profile(DiffusionSystem& system, const std::vector<double>& values,
                                      std::size_t i) {
     std::vector<double> rates;
-    for (std::size_t cell = 0; cell < scene.grid.cells(); ++cell) {
-        scene.reaction.move_to(&values[cell], scene.grid.cells());
-        rates.push_back(scene.reaction.per_head(i));
+    for (std::size_t cell = 0; cell < system.cells(); ++cell) {
+        system.reaction.move_to(&values[cell], system.cells());
+        rates.push_back(system.reaction.per_head(i));
     }
     return rates;
 }
 
 /// The rates of the absent. Those that are not factored may feed one another, and share theirs.
-void assess_invasions(SpaceScene& scene, SpaceLimit& limit) {
-    const std::vector<double>& values = limit.anchor.shapes;
-    limit.invasions.assign(scene.size(), no_growth);
+void assess_invasions(DiffusionSystem& system, SpaceLimit& limit) {
+    const std::vector<double>& values = limit.values;
+    limit.invasions.assign(system.size, no_growth);
     std::vector<std::size_t> coupled;
-    for (std::size_t i = 0; i < scene.size(); ++i) {
-        if (!scene.has_lost(limit.present, i)) continue;
-        if (scene.reaction.is_factored(i)) {
+    for (std::size_t i = 0; i < system.size; ++i) {
+        if (!limit.is_dying(i)) continue;
+        if (system.reaction.is_factored(i)) {
             limit.invasions[i] =
-                principal_eigenvalue(scene.grid, i, per_head_profile(scene, values, i));
+                principal_eigenvalue(system.grid, i, per_head_profile(system, values, i));
         } else {
             coupled.push_back(i);
         }
     }
     if (coupled.empty()) return;
-    const RightEdge edge = right_edge(scene.linearised(values, coupled, scene.units));
+    const RightEdge edge = right_edge(system.linearised(values, coupled, system.units()));
     for (const std::size_t i : coupled) limit.invasions[i] = edge.abscissa;
 }
 
 }  // namespace
 
-std::optional<SpaceLimit> steady_near(SpaceScene& scene, const Profiles& state) {
-    return ProfileNewton(scene, state).run();
+std::optional<SteadyState> DiffusionSystem::steady_state_near(const State& y) {
+    // Levels alone stand for a uniform state.
+    State whole = y;
+    for (std::size_t i = 0; i < size && y.size() == size; ++i)
+        whole.insert(whole.end(), cells_, is_population(i) ? 1 : 0);
+    return ProfileNewton(*this, whole).run();
 }
 
-void assess_steady(SpaceScene& scene, SpaceLimit& limit) {
-    describe(scene, {{0, limit.anchor}}, Motion::steady, limit);
-    assess_invasions(scene, limit);
-    std::vector<std::size_t> members;
-    std::vector<double> scales;
-    for (std::size_t i = 0; i < scene.size(); ++i) {
-        if (holds(limit.present, i)) members.push_back(i);
-        scales.push_back(limit.size_of(scene, i));
-    }
+SpaceLimit steady_limit(DiffusionSystem& system, const SteadyState& steady) {
+    SpaceLimit limit;
+    limit.face = steady.face;
+    limit.point = steady.y;
+    limit.values = system.values(steady.y);
+    limit.attractor = system.steady_attractor(steady, 0);
+    limit.accuracy = converged_step;
     limit.radius = widest_radius;
-    if (!members.empty()) {
-        const SpaceOperator jacobian = scene.linearised(limit.anchor.shapes, members, scales);
-        const RightEdge edge = right_edge(jacobian);
+    assess_invasions(system, limit);
+    if (steady.face.alive != 0) {
+        const auto alive = members(steady.face.alive);
+        std::vector<double> scales;
+        for (std::size_t i = 0; i < system.size; ++i) scales.push_back(limit.size_of(system, i));
+        const SpaceOperator jacobian = system.linearised(limit.values, alive, scales);
+        RightEdge edge = right_edge(jacobian);
         limit.inner = edge.abscissa;
-        limit.spectrum = edge.spectrum;
+        limit.modes = std::move(edge.modes);
         limit.pace = jacobian.local_norm();
         // A real mode feels second-order terms directly; an oscillation only by way of the others.
         limit.margin = std::sqrt(std::abs(limit.inner.value) * edge.nearest) / limit.pace;
         limit.radius = std::fmin(widest_radius, radius_share * limit.margin);
     }
-    limit.radius *= scene.strictness;
-    limit.accuracy = converged_step;
-    limit.attractor.error = rounding_step;
-    limit.attractor.exponent = limit.inner.value;
-    for (const Eigenvalue& rate : limit.invasions) {
-        limit.attractor.exponent = std::max(limit.attractor.exponent, rate.value);
+    limit.radius *= strictness(system);
+    return limit;
+}
+
+SteadyState DiffusionSystem::in_cell(const SteadyState& steady, std::size_t cell) const {
+    State y(size);
+    for (std::size_t i = 0; i < size; ++i) {
+        const double value = profile(steady.y, i)[cell];
+        y[i] = steady.y[i] + (is_population(i) ? std::log(value) : value);
     }
+    return {y, steady.face};
+}
+
+std::optional<Linearisation> DiffusionSystem::spectrum(const SteadyState& steady) {
+    if (dying(steady.face) != 0 && !kinetics_.spectrum(in_cell(steady, cells_ / 2))) return {};
+    const SpaceLimit& limit = last_steady_ = steady_limit(*this, steady);
+    Linearisation found{limit.modes, limit.exponent(), limit.pace};
+    const std::vector<double> widths = limit.half_widths(*this, 1, 0);
+    for (Mode& mode : found.modes) {
+        double* part = mode.vector.data();
+        for (const std::size_t i : members(steady.face.alive)) {
+            for (std::size_t k = i * cells_; k < (i + 1) * cells_; ++k)
+                *part++ *= limit.size_of(*this, i) / widths[k];
+        }
+        mode.vector /= mode.vector.lpNorm<Eigen::Infinity>();
+    }
+    for (const std::size_t i : members(dying(steady.face)))
+        found.modes.push_back({limit.invasions[i].value, {}});
+    std::ranges::stable_sort(found.modes, {}, [](const Mode& mode) { return -mode.value.real(); });
+    return found;
+}
+
+// A front or a spike can drift too slowly to be seen. So a continuum is believed only if the
+// reaction itself is neutral in every cell, as when it conserves a total.
+bool DiffusionSystem::may_move_on(const SteadyState& steady) {
+    for (std::size_t cell = 0; cell < cells_; ++cell) {
+        const SteadyState local = in_cell(steady, cell);
+        // Diffusion may balance rates that are not 0, and in logarithms those shift the spectrum.
+        Vector rates;
+        Matrix slopes;
+        const auto alive = members(local.face.alive);
+        scaled_system(kinetics_, local.y, alive, rates, slopes);
+        for (Eigen::Index k = 0; k < rates.size(); ++k) {
+            if (is_population(alive[static_cast<std::size_t>(k)])) slopes(k, k) += rates[k];
+        }
+        const auto is_null = [&](const Mode& mode) {
+            return std::abs(mode.value) <= neutral_share * slopes.norm() &&
+                   std::abs(mode.vector.dot(rates)) <=
+                       eigenvalue_rounding * (slopes.norm() + rates.norm());
+        };
+        if (std::ranges::none_of(modes(slopes.transpose(), Time::continuous), is_null) ||
+            (cell == cells_ / 2 && kinetics_.is_held_by_rounding(local)))
+            return true;
+    }
+    return false;
 }
 
 }  // namespace omegamap

@@ -1,0 +1,80 @@
+#include "flow/boundary_monitor.hpp"
+
+#include "expr/derivative.hpp"
+
+namespace omegamap {
+namespace {
+
+/// Its inputs are the state in logarithms, t, the parameters and the units.
+Tape alarm_tape(Equations& equations) {
+    Graph& g = equations.graph;
+    const std::size_t n = equations.size(), first_unit = n + 1 + equations.parameters;
+    std::vector<Node> alarms;
+    for (const InvariantBoundary& boundary : equations.boundaries) {
+        Node size = g.constant(0);  // the change in s if every variable errs by its own size
+        for (std::size_t i = 0; i < n; ++i) {
+            if ((boundary.variables >> i & 1) == 0) continue;
+            const Node x = g.input(i);
+            const Node slope = derivatives(g, {boundary.distance}, {{x, g.constant(1)}}).front();
+            const Node scale = equations.is_population(i)
+                                   ? x
+                                   : g.add(g.apply(Op::abs, x), g.input(first_unit + i));
+            size = g.add(size, g.multiply(g.apply(Op::abs, slope), scale));
+        }
+        const Node near = g.apply(Op::less, g.apply(Op::abs, boundary.distance),
+                                  g.multiply(g.constant(boundary_clearance), size));
+        const Node zero = g.constant(0), k = boundary.cofactor;
+        alarms.push_back(
+            g.multiply(near, g.subtract(g.apply(Op::less, zero, k), g.apply(Op::less, k, zero))));
+    }
+    std::map<Node, Node> densities;
+    for (std::size_t i = 0; i < n; ++i) {
+        const Node x = g.input(i);
+        if (equations.is_population(i)) densities[x] = g.apply(Op::exp, x);
+    }
+    return compile(g, g.substitute(alarms, densities), first_unit + n, n + 1);
+}
+
+}  // namespace
+
+BoundaryMonitor::BoundaryMonitor(Equations equations)
+    : size_(equations.size()),
+      tape_(alarm_tape(equations)),
+      scalar_(tape_),
+      lanes_(tape_, size_),
+      alarms_(tape_.outputs.size() * lane_count) {}
+
+void BoundaryMonitor::bind(std::span<const double> parameters, std::span<const double> units) {
+    std::vector<double> all(parameters.begin(), parameters.end());
+    all.insert(all.end(), units.begin(), units.end());
+    scalar_.bind(all);
+    lanes_.bind(*this);
+    attracted_ = repelled_ = 0;
+}
+
+void BoundaryMonitor::note(std::size_t boundary, double alarm) {
+    if (alarm < 0) attracted_ |= std::uint64_t{1} << boundary;
+    if (alarm > 0) repelled_ |= std::uint64_t{1} << boundary;
+    if ((attracted_ & repelled_) != 0) throw NearBoundary{boundary};
+}
+
+void BoundaryMonitor::check(const double* y, double t) {
+    for (std::size_t i = 0; i < size_; ++i) scalar_.input(i) = y[i];
+    scalar_.input(size_) = t;
+    scalar_.run();
+    for (std::size_t j = 0; j < tape_.outputs.size(); ++j) note(j, scalar_.output(j));
+}
+
+void BoundaryMonitor::check(std::size_t width, std::uint64_t chosen, const double* y,
+                            const double* t, const double* h) {
+    for (std::size_t lane = 0; lane < width; ++lane) lanes_.time()[lane] = t[lane] + h[lane];
+    lanes_.run(width, y, alarms_.data());
+    for (std::size_t j = 0; j < tape_.outputs.size(); ++j) {
+        for (std::size_t lane = 0; lane < width; ++lane) {
+            const double alarm = alarms_[j * lane_count + lane];
+            if (alarm != 0 && (chosen >> lane & 1) != 0) note(j, alarm);
+        }
+    }
+}
+
+}  // namespace omegamap

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <vector>
+
+#include "outcome/linear.hpp"
+#include "outcome/periodic/return_map.hpp"
+
+namespace omegamap {
+
+/// Places in a state.
+using Components = std::vector<std::size_t>;
+
+/// What one orbit did over a number of crossings.
+struct Segment {
+    bool complete = false;  ///< false if it entered a region, escaped, or stopped coming back
+    std::vector<State> crossings;
+    double growth = 0;  ///< e-folds gained by a tangent vector
+    double time = 0;
+    /// The scaled mean and spread of each component at the crossings, under a smooth window. On a
+    /// torus these converge faster than any power of the length (Das and Yorke).
+    Vector mean, spread;
+
+    double largest_spread(const Components& places) const { return spread(places).maxCoeff(); }
+};
+
+/// The largest difference in mean or spread over those components.
+double separation(const Segment& a, const Segment& b, const Components& places);
+
+/// Orbits followed together, each with a tangent vector.
+class Ensemble {
+public:
+    /// `regions` end an orbit; it must outlive the ensemble.
+    Ensemble(DynamicalSystem& system, const Events& regions, const ReturnMap& map,
+             const std::vector<Event>& seeds, bool is_audited = false);
+
+    /// Follows every orbit for `crossings` more.
+    std::vector<Segment> run(std::size_t crossings, double tolerance);
+    /// Makes these populations negligible in every orbit.
+    void sink(Mask populations);
+    std::uint64_t work() const;
+    std::size_t size() const { return orbits_.size(); }
+
+private:
+    DynamicalSystem* system_;
+    const Events* regions_;
+    ReturnMap map_;
+    std::vector<Orbit> orbits_;
+};
+
+}  // namespace omegamap

@@ -1,0 +1,147 @@
+#include "outcome/aperiodic/search.hpp"
+
+namespace omegamap {
+namespace {
+
+/// The tests cost far more than Newton's method, so they wait for this much work and these
+/// crossings.
+constexpr std::uint64_t first_test = 12'000;
+constexpr std::size_t least_crossings = 8;
+/// Each orbit of a test may have this many times the work of the start.
+constexpr std::uint64_t test_effort = 16;
+/// Crossings over which the extent and means of an attractor are measured, and how well.
+constexpr std::size_t measured_crossings = 160;
+constexpr double aperiodic_error = 0.05;
+/// Crossings compared with the known sets before a test, and before a new attractor is entered:
+/// near a resonance an orbit stays long in a gap.
+constexpr std::size_t compared_crossings = 20, crossings_before_new = 400;
+
+}  // namespace
+
+AperiodicSearch::AperiodicSearch(DynamicalSystem& system, Catalogue& catalogue,
+                                 PeriodicSearch& cycles, std::uint64_t exposure)
+    : system_(&system),
+      catalogue_(&catalogue),
+      cycles_(&cycles),
+      exposure_(exposure),
+      next_test_(first_test * system.limits.search_cost) {}
+
+Finding AperiodicSearch::probe(const Recurrence& seen, const State* centre, std::uint64_t work) {
+    // A monotone map of a line has no aperiodic orbits.
+    if (system_->dimension(system_->free_variables(seen.map, seen.face)) <= 1 ||
+        work < next_test_ || seen.crossings.size() < least_crossings)
+        return {};
+    // Another test would only give the same transient another chance to pass.
+    if (const Tested* known = seen_before(seen.crossings.back(), seen.map.work, compared_crossings);
+        known != nullptr &&
+        (!known->attractor || catalogue_->has_discarded_region(*known->attractor)))
+        return {};
+    const std::uint64_t effort = std::min(test_effort * work, system_->numerics.max_steps);
+    const Finding finding = consider(
+        test_aperiodic(*system_, catalogue_->events(), seen, effort, exposure_), centre, effort);
+    if (!finding.any()) next_test_ = 3 * work;
+    return finding;
+}
+
+Finding AperiodicSearch::consider(const AperiodicTest& test, const State* centre,
+                                  std::uint64_t effort) {
+    using Result = AperiodicTest::Result;
+    if (test.result == Result::unsettled) return {};
+    const State& last = test.points.back();
+    if (test.result == Result::repeats)
+        return {.new_region = cycles_->encloses_cycle_near({test.map, test.face, last}, centre)};
+    if (test.motion == Motion::neutral) {
+        if (torus_ || !holds_on_other_grid(test, effort)) return {};
+        torus_ = test;
+        return {.new_region = true};
+    }
+    const auto sample =
+        std::make_shared<AttractorSample>(*system_, test.map, test.face, test.points);
+    // An attractor whose first sample had holes gets a second.
+    const Tested* known = test.result == Result::attractor
+                              ? seen_before(last, test.map.work, crossings_before_new)
+                              : nullptr;
+    const bool is_known = known != nullptr && known->attractor;
+    if (test.result == Result::transient || (!is_known && !holds_on_other_grid(test, effort))) {
+        tested_.push_back({sample, {}});
+        return {};
+    }
+    const auto index = is_known ? known->attractor : admit(test);
+    if (!index || catalogue_->has_discarded_region(*index)) return {};
+    tested_.push_back({sample, index});
+    catalogue_->add_region({index, sample, test.map.section, true});
+    return {.new_region = true};
+}
+
+bool AperiodicSearch::holds_on_other_grid(const AperiodicTest& test, std::uint64_t effort) {
+    const auto holds = [&](DynamicalSystem& other, const State& y, double) {
+        const ReturnMap map{test.map.section, 1, test.map.work};
+        const Recurrence seen{
+            map, test.face, iterates(other, map, {y}, compared_crossings, other.limits.tolerance)};
+        if (seen.crossings.size() < compared_crossings) return false;
+        const AperiodicTest again = test_aperiodic(other, {}, seen, effort, 0);
+        return again.result == AperiodicTest::Result::attractor && again.face == test.face;
+    };
+    return system_->holds_on_other_grid(test.points.back(), true, holds);
+}
+
+const AperiodicSearch::Tested* AperiodicSearch::seen_before(const State& y, std::uint64_t work,
+                                                            std::size_t count) {
+    for (const Tested& known : tested_) {
+        // To the tolerance that the sample was taken at, if that is costly.
+        const SystemLimits& limits = system_->limits;
+        const auto crossings =
+            iterates(*system_, {known.sample->map().section, 1, work}, {y}, count,
+                     limits.search_cost > 1 ? limits.tolerance : limits.fine_tolerance);
+        if (!crossings.empty() && known.sample->overlap(*system_, crossings) > same_set)
+            return &known;
+    }
+    return nullptr;
+}
+
+std::optional<std::size_t> AperiodicSearch::admit(const AperiodicTest& test) {
+    const ReturnMap stretch{test.map.section, measured_crossings,
+                            test.map.work * measured_crossings};
+    auto measured = system_->measure(stretch, test.face, test.points.back(), test.motion);
+    if (!measured) return {};
+    for (const State& point : test.points) system_->include(measured->attractor, point);
+    measured->attractor.exponent = test.exponent;
+    measured->attractor.error = aperiodic_error;
+    return catalogue_->add(std::move(measured->attractor));
+}
+
+std::size_t AperiodicSearch::join_tori(const Face& face, const std::vector<State>& points) {
+    Attractor attractor = system_->attractor(face, Motion::neutral);
+    for (const State& point : points) system_->include(attractor, point);
+    attractor.exponent = 0;
+    attractor.error = 1;  // only the section is seen
+    const auto [family, is_new] = tori_.try_emplace(face.alive, catalogue_->attractors.size());
+    return is_new ? catalogue_->add(std::move(attractor))
+                  : catalogue_->widen(family->second, attractor);
+}
+
+std::vector<std::optional<std::size_t>> AperiodicSearch::gather_tori(
+    std::span<Orbit* const> orbits) {
+    std::vector<std::optional<std::size_t>> families(orbits.size());
+    if (!torus_ || system_->dying(torus_->face) != 0) return families;
+    AperiodicTest& torus = *torus_;
+    const std::size_t crossings = torus.map.crossings;
+    torus.map.crossings *= 2;  // for those that do not settle this time
+    // A block at a time, since every crossing is kept.
+    const std::size_t block = system_->limits.chaotic_orbits;
+    for (std::size_t first = 0; first < orbits.size(); first += block) {
+        std::vector<Event> states;
+        for (Orbit* orbit : orbits.subspan(first, std::min(block, orbits.size() - first))) {
+            states.push_back({orbit->y, orbit->t});
+            orbit->work += crossings * torus.map.work;
+        }
+        const auto found = on_neutral_tori(*system_, catalogue_->events(), torus.map, torus.face,
+                                           states, crossings);
+        for (std::size_t k = 0; k < found.size(); ++k) {
+            if (!found[k].empty()) families[first + k] = join_tori(torus.face, found[k]);
+        }
+    }
+    return families;
+}
+
+}  // namespace omegamap

@@ -1,0 +1,442 @@
+// The loop over starts. They are followed in rounds of doubling length, and leave when they enter a
+// trapping region. Between rounds a few of those left are examined for attractors that have none.
+#include "outcome/census/census.hpp"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "outcome/aperiodic/search.hpp"
+#include "outcome/boundary/decline.hpp"
+#include "outcome/boundary/escape.hpp"
+#include "outcome/boundary/heteroclinic.hpp"
+#include "outcome/census/audit.hpp"
+#include "outcome/steady/search.hpp"
+
+namespace omegamap {
+namespace {
+
+/// Starts followed at a time: enough to keep the lanes full, few enough to stay in the cache.
+constexpr std::size_t batch_size = 4096;
+/// And no more than fill this many numbers.
+constexpr std::size_t batch_room = 1 << 22;
+/// Steps of a record: two turns of a plain cycle at first, and a few megabytes at most.
+constexpr std::size_t shortest_record = 96;
+constexpr std::size_t longest_record = 8192;
+/// The first start goes ahead alone for up to this much work, so that the rest find regions
+/// waiting.
+constexpr std::uint64_t lead_work = 100'000;
+/// A round examines one orbit in vain for every so many that are left, which keeps that well below
+/// the cost of the round. Probes are rarer while orbits may just be on their way to a known region.
+constexpr std::size_t orbits_per_probe = 64;
+constexpr std::size_t early_orbits_per_probe = 512;
+constexpr std::uint64_t early_work = 10'000;
+/// Past this share of the budget only a pilot sample goes on. If most of it stays undecided, so do
+/// the rest: one hopeless point must not take a thousand budgets.
+constexpr std::uint64_t pilot_share = 32;
+constexpr std::size_t pilot_size = 16;
+/// Chaos must outlast the budget of one start, and this much work for every start.
+constexpr std::uint64_t exposure_per_start = 2000;
+
+/// An audited start goes on for this share of the budget. If it is then still in its region, and
+/// has led to nothing else, the attraction is too weak to be followed to its end.
+constexpr std::uint64_t audit_share = 32;
+/// So many of those are examined for another attractor.
+constexpr std::size_t unfinished_examined = 3;
+/// A block of random numbers that no start uses for its state.
+constexpr std::uint64_t audit_block = 1 << 20;
+/// After this many times that a new fold has voided the decided starts, they are undecided.
+constexpr int most_repeats = 6;
+/// So is a start that has been followed again this often, for any reason.
+constexpr int most_followings = 24;
+
+constexpr std::int32_t pending = -2;
+constexpr std::int32_t undecided = -1;
+
+/// What is kept of a start.
+struct Record {
+    std::int32_t fate = pending;
+    std::int32_t region = -1;  ///< the unproved region that its fate rests on
+    Reason reason = Reason::budget;
+    bool sank = false;  ///< it has been examined at depth
+};
+
+class Census {
+public:
+    Census(DynamicalSystem& system, const StartList& starts, std::vector<Orbit>& orbits)
+        : system_(system),
+          starts_(starts),
+          orbits_(orbits),
+          catalogue_(system),
+          steady_(system, catalogue_),
+          periodic_(system, catalogue_),
+          aperiodic_(system, catalogue_, periodic_,
+                     std::max(system.numerics.max_steps, exposure_per_start * starts.of.count)),
+          heteroclinic_(system, catalogue_),
+          records_(starts.numbers.size()),
+          zeroed_(starts.numbers.size()),
+          magnitudes_(system.size) {}
+
+    CensusResult take() {
+        system_.is_too_coarse = false;
+        system_.open(catalogue_, orbits_);
+        const std::uint64_t budget = system_.numerics.max_steps;
+        for (bool first = true; next_batch(); first = false) {
+            const std::size_t folds = catalogue_.folds;
+            if (first) follow_first(orbits_.front());
+            auto left = all_pending();
+            settle(left, left.size() > pilot_size ? budget / pilot_share : budget);
+            if (left.size() <= pilot_size || pilot_is_decided(left)) settle(left, budget);
+            for (Orbit* orbit : left) record(*orbit, {.reason = Reason::budget});
+            for (const auto& [attractor, arrivals] : arrivals_by(&Record::fate))
+                system_.check_paths(arrivals, [&](const Orbit& orbit) { return start_of(orbit); });
+            audit();
+            reopen(catalogue_.folds > folds);
+        }
+        return result();
+    }
+
+private:
+    /// Makes orbits of the starts that are to be followed again, and then of new ones.
+    bool next_batch() {
+        orbits_.resize(std::min({batch_size, 8 + batch_room / system_.state_size(),
+                                 again_.size() + records_.size() - launched_}));
+        for (Orbit& orbit : orbits_) {
+            const std::size_t id = again_.empty() ? launched_++ : again_.back();
+            if (!again_.empty()) again_.pop_back();
+            State y = std::move(orbit.y);
+            starts_.draw(starts_.numbers[id], y);
+            orbit = {.y = std::move(y), .id = id, .is_start = true};
+            zeroed_[id] = system_.face_of(orbit.y).gone;
+        }
+        return !orbits_.empty();
+    }
+
+    /// Voids the fates that rest on a discarded region or, after a new fold, all.
+    void reopen(bool all) {
+        const bool is_last = all && ++repeats_ > most_repeats;
+        for (std::size_t id = launched_; id-- > 0;) {
+            Record& entry = records_[id];
+            const bool unfounded =
+                entry.region >= 0 &&
+                catalogue_.region(static_cast<std::size_t>(entry.region)).is_discarded;
+            if (entry.fate < 0 || !(all || unfounded)) continue;
+            const bool gives_up = is_last || ++followings_[id] > most_followings;
+            entry = gives_up ? Record{.fate = undecided, .reason = Reason::degenerate} : Record{};
+            if (!gives_up) again_.push_back(id);
+        }
+    }
+
+    /// The decided orbits of this batch, grouped by their fate or their region.
+    std::map<std::size_t, std::vector<Arrival>> arrivals_by(std::int32_t Record::*key) {
+        std::map<std::size_t, std::vector<Arrival>> groups;
+        for (Orbit& orbit : orbits_) {
+            const Record& entry = records_[orbit.id];
+            if (entry.fate < 0 || entry.*key < 0) continue;
+            const double chance = uniforms(starts_.of.seed, starts_.of.point,
+                                           starts_.numbers[orbit.id], audit_block)[0];
+            groups[static_cast<std::size_t>(entry.*key)].push_back(
+                {&orbit, static_cast<std::size_t>(entry.fate), chance});
+        }
+        return groups;
+    }
+
+    State start_of(const Orbit& orbit) const {
+        State start;
+        starts_.draw(starts_.numbers[orbit.id], start);
+        return start;
+    }
+
+    void audit() {
+        catalogue_.discard_shared_regions();
+        const std::size_t known = catalogue_.attractors.size();
+        for (const auto& [region, arrivals] : arrivals_by(&Record::region)) {
+            if (catalogue_.region(region).is_discarded) continue;
+            const auto chosen = chosen_for_audit(arrivals);
+            const bool holds = is_aperiodic(catalogue_.attractors[arrivals.front().attractor])
+                                   ? stay_aperiodic(system_, catalogue_, region, chosen)
+                                   : reach_core(chosen, region);
+            if (!holds) catalogue_.discard(region);
+        }
+        if (catalogue_.attractors.size() > known) catalogue_.discard_shared_regions();
+    }
+
+    /// Follows on, without shortcuts, orbits that a region has caught. False at a miss.
+    bool reach_core(const std::vector<Arrival>& chosen, std::size_t region) {
+        std::vector<Orbit*> left;
+        for (const Arrival& arrival : chosen) {
+            Orbit& orbit = *left.emplace_back(arrival.orbit);
+            orbit.work = orbit.streak = orbit.next_stiff_trial = 0;
+            orbit.halt = Halt::none;
+            orbit.is_audited = true;
+            records_[orbit.id] = {};
+        }
+        const std::uint64_t limit = system_.numerics.max_steps / audit_share;
+        settle(left, limit);
+        std::ranges::stable_sort(left, {}, [](Orbit* orbit) { return orbit->work; });
+        for (std::size_t k = 0; k < std::min(left.size(), unfinished_examined); ++k) {
+            record(*left[k], explore(*left[k]));
+            resolve(*left[k]);
+        }
+        for (Orbit* orbit : left) orbit->is_audited = false;
+        settle(left, 2 * limit + lead_work);
+        bool holds = true;
+        for (const Arrival& arrival : chosen) {
+            Record& entry = records_[arrival.orbit->id];
+            const auto expected = static_cast<std::int32_t>(arrival.attractor);
+            holds = holds && entry.fate == expected;
+            // Discarding the region gives such a start its whole budget.
+            if (entry.fate == pending) entry = {expected, static_cast<std::int32_t>(region)};
+        }
+        return holds;
+    }
+
+    bool is_pending(const Orbit& orbit) const { return records_[orbit.id].fate == pending; }
+
+    std::vector<Orbit*> all_pending() {
+        std::vector<Orbit*> left;
+        for (Orbit& orbit : orbits_) {
+            if (is_pending(orbit)) left.push_back(&orbit);
+        }
+        return left;
+    }
+
+    /// Whether a logarithm has itself overflowed in a crash, or what escapes is only the distance
+    /// from a boundary.
+    bool is_artefact(const Orbit& orbit, std::size_t attractor) const {
+        if (attractor != infinity_)
+            return (system_.face_of(orbit.y).gone & ~zeroed_[orbit.id]) != 0;
+        // Far out, a variable and its distance from a curve can part by more than is restored.
+        if (system_.equations().has_curved_distance) return true;
+        const Mask distances = system_.equations().distances;
+        return distances != 0 &&
+               std::ranges::none_of(members(system_.everything() & ~distances), [&](std::size_t i) {
+                   return system_.is_population(i) ? orbit.y[i] > system_.top(i) + 1
+                                                   : std::abs(orbit.y[i]) > 2 * system_.scale(i);
+               });
+    }
+
+    void record(Orbit& orbit, const Finding& finding) {
+        if (!is_pending(orbit)) return;
+        Record& entry = records_[orbit.id];
+        if (finding.attractor) entry.fate = static_cast<std::int32_t>(*finding.attractor);
+        if (!finding.reason && !(finding.attractor && is_artefact(orbit, *finding.attractor)))
+            return;
+        entry = {.fate = undecided, .reason = finding.reason.value_or(Reason::solver)};
+        note_magnitudes(system_.means(orbit.y));
+        system_.note_undecided(orbit);
+    }
+
+    void note_magnitudes(const std::vector<double>& x) {
+        for (std::size_t i = 0; i < x.size(); ++i) {
+            magnitudes_[i] = std::fmax(magnitudes_[i], std::abs(x[i]));
+        }
+    }
+
+    /// Deals with whatever halted an orbit: it is decided, or set going again.
+    void resolve(Orbit& orbit) {
+        if (has_overflowed(system_, orbit.y)) record(orbit, {.reason = Reason::solver});
+        if (orbit.halt == Halt::none || !is_pending(orbit)) return;
+        if (orbit.halt == Halt::region || orbit.halt == Halt::section) {
+            const std::size_t k = catalogue_.region_of(orbit);
+            const auto attractor = catalogue_.region(k).attractor;
+            if (catalogue_.region(k).is_audited)
+                records_[orbit.id].region = static_cast<std::int32_t>(k);
+            return record(orbit, attractor ? Finding{.attractor = attractor}
+                                           : Finding{.reason = Reason::degenerate});
+        }
+        if (orbit.halt == Halt::failed) return record(orbit, {.reason = Reason::solver});
+        if (orbit.halt == Halt::stalled) {
+            record(orbit, steady_.examine(orbit.y));
+            return record(orbit, {.reason = Reason::degenerate});
+        }
+        const Mask zero = orbit.halt == Halt::collapsed ? hitting_zero(system_, orbit) : 0;
+        // An inflow may carry an orbit through a boundary, and out of its side.
+        if ((zero & system_.equations().distances) != 0 ||
+            is_refilled_in_season(system_, orbit.y, zero))
+            return record(orbit, {.reason = Reason::solver});
+        if (test_escape(orbit)) return;
+        if (orbit.halt == Halt::collapsed && zero == 0) {
+            const State rates = system_.rates(orbit.y, orbit.t);
+            const bool defined =
+                std::all_of(rates.begin(), rates.end(), [](double f) { return std::isfinite(f); });
+            return record(orbit, {.reason = defined ? Reason::solver : Reason::undefined});
+        }
+        if (orbit.halt == Halt::escaped) {
+            records_[orbit.id].sank = true;
+            record(orbit, steady_.examine(orbit.y));
+        }
+        for (const std::size_t i : members(zero)) orbit.y[i] = absent;
+        zeroed_[orbit.id] |= zero;
+        if (zero != 0) orbit.h = 0;
+        orbit.halt = Halt::none;
+    }
+
+    Events events(bool with_floor) const {
+        Events all = catalogue_.events();
+        if (with_floor) all.floor = system_.limits.examined_level;
+        return all;
+    }
+
+    /// True if the orbit is decided by that.
+    bool test_escape(Orbit& orbit) {
+        if (!escapes(system_, orbit)) return false;
+        if (!escapes_on_other_grid(system_, start_of(orbit), orbit)) {
+            record(orbit, {.reason = Reason::degenerate});
+            return true;
+        }
+        if (!infinity_) {
+            Attractor attractor;
+            attractor.outcome = Outcome::unbounded;
+            attractor.min.assign(system_.size, Attractor::none);
+            attractor.log10_min = attractor.max = attractor.mean = attractor.min;
+            system_.describe_escape(orbit.y, attractor);
+            infinity_ = catalogue_.add(std::move(attractor));
+        }
+        record(orbit, {.attractor = infinity_});
+        return true;
+    }
+
+    /// Looks for the attractor that an orbit is heading for, moving it along on the way.
+    Finding explore(Orbit& orbit) {
+        if (const Finding found = steady_.probe(orbit.y); found.any()) return found;
+        const std::size_t steps = std::clamp<std::size_t>(orbit.work / explicit_step_work,
+                                                          shortest_record, longest_record);
+        record_.take(system_, orbit, events(!records_[orbit.id].sank), steps);
+        if (orbit.halt != Halt::none || has_overflowed(system_, orbit.y)) return {};
+        if (const Finding found = steady_.probe(orbit.y); found.any()) return found;
+        if (const auto cycle = heteroclinic_.probe(record_, orbit.y)) return {.attractor = cycle};
+        const auto seen = record_.recurrence(system_, orbit, steady_.centre());
+        if (!seen) return {};
+        if (const auto found = periodic_.probe(*seen, steady_.centre(), orbit.work)) return *found;
+        return aperiodic_.probe(*seen, steady_.centre(), orbit.work);
+    }
+
+    void follow_first(Orbit& orbit) {
+        const std::uint64_t limit = std::min(lead_work, system_.numerics.max_steps / 2);
+        while (is_pending(orbit) && orbit.work < limit) {
+            Finding finding = explore(orbit);
+            if (!finding.any() && orbit.halt == Halt::none) finding = steady_.examine(orbit.y);
+            resolve(orbit);
+            record(orbit, finding);
+            if (finding.new_region) return;
+        }
+    }
+
+    /// Runs rounds until these orbits have had the work of `limit`, or all but `spared` are
+    /// decided. Leaves the undecided ones in `left`.
+    void settle(std::vector<Orbit*>& left, std::uint64_t limit, std::size_t spared = 0) {
+        const auto undecided_still = [&] {
+            return static_cast<std::size_t>(
+                std::ranges::count_if(left, [&](Orbit* orbit) { return is_pending(*orbit); }));
+        };
+        std::vector<Orbit*> going = left;
+        const auto drop_finished = [&] {
+            std::erase_if(
+                going, [&](Orbit* orbit) { return !is_pending(*orbit) || orbit->work >= limit; });
+        };
+        for (drop_finished(); !going.empty() && undecided_still() > spared; drop_finished()) {
+            const auto by_work = [](const Orbit* a, const Orbit* b) { return a->work < b->work; };
+            const std::uint64_t least =
+                (*std::min_element(going.begin(), going.end(), by_work))->work;
+            const std::size_t before = going.size();
+            const bool fresh = std::any_of(going.begin(), going.end(),
+                                           [&](Orbit* orbit) { return !records_[orbit->id].sank; });
+            system_.advance(going, events(fresh), system_.limits.tolerance,
+                            std::min(std::max(least, system_.limits.first_round), limit - least));
+            for (Orbit* orbit : going) resolve(*orbit);
+            std::erase_if(going, [&](Orbit* orbit) { return !is_pending(*orbit); });
+            // The last of a round that caught most orbits are likely to follow by themselves.
+            if (2 * going.size() > before || least >= 2 * system_.limits.first_round)
+                examine(going, least);
+            system_.end_round();
+        }
+        std::erase_if(left, [&](Orbit* orbit) { return !is_pending(*orbit); });
+    }
+
+    void examine(const std::vector<Orbit*>& going, std::uint64_t work) {
+        const auto families = aperiodic_.gather_tori(going);
+        for (std::size_t k = 0; k < going.size(); ++k) {
+            Orbit& orbit = *going[k];
+            record(orbit, {.attractor = families[k]});
+            if (is_pending(orbit)) record(orbit, steady_.examine(orbit.y));
+            if (is_pending(orbit)) test_escape(orbit);
+        }
+        // The probes start elsewhere each round, so that every orbit gets its turn.
+        std::size_t allowance =
+            1 + going.size() / system_.limits.search_cost /
+                    (work < early_work ? early_orbits_per_probe : orbits_per_probe);
+        for (std::size_t k = 0; k < going.size() && allowance > 0; ++k) {
+            Orbit& orbit = *going[turn_++ % going.size()];
+            if (!is_pending(orbit)) continue;
+            const Finding finding = explore(orbit);
+            record(orbit, finding);
+            resolve(orbit);
+            if (!finding.any()) --allowance;
+            if (finding.attractor) allowance = std::min(allowance + 1, going.size());
+        }
+    }
+
+    /// Whether half of the first few orbits are decided within their whole budget.
+    bool pilot_is_decided(const std::vector<Orbit*>& left) {
+        std::vector<Orbit*> ahead(left.begin(), left.begin() + pilot_size);
+        settle(ahead, system_.numerics.max_steps, pilot_size / 2);
+        return ahead.size() <= pilot_size / 2;
+    }
+
+    CensusResult result() {
+        Portrait portrait;
+        portrait.attractors = catalogue_.attractors;
+        State y;
+        for (std::size_t k = 0; k < records_.size(); ++k) {
+            if (records_[k].fate == undecided) {
+                ++portrait.reasons.at(static_cast<std::size_t>(records_[k].reason));
+                portrait.fates.push_back(undecided);
+                continue;
+            }
+            const std::size_t fate =
+                catalogue_.representative(static_cast<std::size_t>(records_[k].fate));
+            portrait.fates.push_back(static_cast<std::int32_t>(fate));
+            Attractor& attractor = portrait.attractors[fate];
+            if (attractor.count++ > 0) continue;
+            attractor.first_start = starts_.numbers[k];
+            starts_.draw(attractor.first_start, y);
+            attractor.start = system_.means(y);
+            note_magnitudes(attractor.min);
+            note_magnitudes(attractor.max);
+            // Of neutral tori only a section is seen.
+            if (attractor.motion == Motion::neutral) note_magnitudes(attractor.start);
+        }
+        portrait.coarse_grid = system_.is_too_coarse;
+        portrait.arrange();
+        return {std::move(portrait), std::move(magnitudes_)};
+    }
+
+    DynamicalSystem& system_;
+    const StartList& starts_;
+    std::vector<Orbit>& orbits_;
+    Catalogue catalogue_;
+    SteadySearch steady_;
+    PeriodicSearch periodic_;
+    AperiodicSearch aperiodic_;
+    HeteroclinicSearch heteroclinic_;
+    OrbitRecord record_;
+    std::optional<std::size_t> infinity_;
+    std::vector<Record> records_;
+    std::vector<Mask> zeroed_;  ///< by start: the populations that are 0 for a reason
+    std::vector<double> magnitudes_;
+    std::vector<std::size_t> again_;         ///< the starts that are to be followed again
+    std::map<std::size_t, int> followings_;  ///< and how often each has been
+    std::size_t launched_ = 0;
+    std::size_t turn_ = 0;
+    int repeats_ = 0;
+};
+
+}  // namespace
+
+CensusResult take_census(DynamicalSystem& system, const StartList& starts,
+                         std::vector<Orbit>& orbits) {
+    return Census(system, starts, orbits).take();
+}
+
+}  // namespace omegamap

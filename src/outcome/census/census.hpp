@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+
+#include "outcome/classifier.hpp"
+#include "outcome/system.hpp"
+
+namespace omegamap {
+
+/// Some of a point's starts.
+struct StartList {
+    Starts of;  ///< all of them
+    std::vector<std::size_t> numbers;
+    std::function<void(std::size_t number, State& y)> draw;
+};
+
+struct CensusResult {
+    Portrait portrait;  ///< with a fate for each start of the list
+    /// Per variable, the largest magnitude on an attractor or at an undecided start's last state.
+    std::vector<double> magnitudes;
+};
+
+/// Follows every start until it is decided or its budget is spent. `orbits` is work space. The
+/// system must be bound to the point. Throws NearBoundary, HiddenPeak and ErrorsDecide.
+CensusResult take_census(DynamicalSystem& system, const StartList& starts,
+                         std::vector<Orbit>& orbits);
+
+}  // namespace omegamap

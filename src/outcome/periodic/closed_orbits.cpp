@@ -1,0 +1,99 @@
+#include "outcome/periodic/closed_orbits.hpp"
+
+#include <numbers>
+
+#include "outcome/periodic/recurrence.hpp"
+
+namespace omegamap {
+namespace {
+
+/// An orbit has closed once it repeats to this share of its size: far below the resolution.
+constexpr double closed_enough = 1e-4;
+/// It is followed for so many records, each twice as long, the first of about so many returns.
+constexpr int closing_records = 6;
+constexpr std::uint64_t first_closing_returns = 4;
+/// A variable drifts if it moves in a turn by more than rounding, and by the same, within this
+/// spread, in the next turn and at this share of the tolerance.
+constexpr double least_turn_drift = 1e-13, drift_spread = 0.1, drift_tolerance_share = 1.0 / 30;
+
+}  // namespace
+
+bool has_closed_neighbours(DynamicalSystem& system, const Cycle& cycle, double size) {
+    // At a Hopf or fold point the residual grows as a power of the distance, so it shows at this.
+    constexpr int settling_returns = 12;
+    const bool on_line = system.dimension(system.free_variables(cycle.map, cycle.face)) == 1;
+    const double closed = closing_tolerances * system.limits.fine_tolerance * (1 + size);
+    for (const double side : {family_reach, -family_reach}) {
+        State y = beside(system, cycle, side * cycle.multipliers.front().vector);
+        for (int k = 0; k < (on_line ? 1 : settling_returns); ++k) {
+            auto next = image(system, cycle.map, y);
+            if (!next) break;
+            if (system.distance(y, cycle.point, cycle.face.alive) > family_reach / 10 &&
+                system.distance(next->y, y, cycle.face.alive) < closed)
+                return true;
+            y = std::move(next->y);
+        }
+    }
+    return false;
+}
+
+bool has_slow_drift(DynamicalSystem& system, const Cycle& cycle) {
+    // The first return only lets the other modes decay.
+    const auto from = image(system, cycle.map, cycle.point);
+    const auto once = from ? image(system, cycle.map, from->y) : std::nullopt;
+    if (!from || !once) return true;
+    const auto moving_alike = [&](Mask among, const State& start, double tolerance) {
+        const auto end = among != 0 ? image(system, cycle.map, start, tolerance) : std::nullopt;
+        Mask alike = 0;
+        for (const std::size_t i : members(end ? among : 0)) {
+            const double drift = once->y[i] - from->y[i];
+            if (std::abs(drift) > least_turn_drift * system.field().weight(i, start[i]) &&
+                std::abs(end->y[i] - start[i] - drift) < drift_spread * std::abs(drift))
+                alike |= bit(i);
+        }
+        return alike;
+    };
+    const Mask steady = moving_alike(cycle.face.alive, once->y, system.limits.fine_tolerance);
+    return moving_alike(steady, from->y, drift_tolerance_share * system.limits.fine_tolerance) != 0;
+}
+
+Member closed_orbit_member(const DynamicalSystem& system, const Attractor& orbit,
+                           const ReturnMap& map, const State& point) {
+    std::vector<double> features{std::log(orbit.period)};
+    for (const std::size_t i : members(orbit.survivors)) {
+        if (system.is_population(i)) {
+            const double high = std::log(orbit.max[i]),
+                         low = orbit.log10_min[i] * std::numbers::ln10;
+            features.insert(features.end(), {high, std::asinh(high - low)});
+        } else {
+            features.insert(features.end(),
+                            {orbit.min[i] / system.scale(i), orbit.max[i] / system.scale(i)});
+        }
+    }
+    const auto size = static_cast<Eigen::Index>(features.size());
+    return {point, Eigen::Map<const Vector>(features.data(), size), map};
+}
+
+std::optional<Member> closed_orbit_from(DynamicalSystem& system, const State& start,
+                                        const Face& face, std::uint64_t work) {
+    Orbit orbit{.y = start};
+    OrbitRecord record;
+    std::size_t steps = first_closing_returns * (work / explicit_step_work + 8);
+    for (int k = 0; k < closing_records && orbit.halt == Halt::none; ++k, steps *= 2) {
+        record.take(system, orbit, {}, steps);
+        const auto seen = record.recurrence(system, orbit, nullptr);
+        if (!seen) continue;
+        const auto count = repeats_after(
+            system, seen->crossings, face.alive,
+            system.resolved(closed_enough * std::max(seen->size, closed_orbit_resolution)));
+        if (!count) continue;
+        const ReturnMap map = seen->map.with_crossings(*count);
+        auto measured = system.measure(map, face, seen->crossings.back(), Motion::periodic);
+        if (!measured) return {};
+        measured->attractor.period = measured->attractor.trace.times.back();
+        return closed_orbit_member(system, measured->attractor, map, seen->crossings.back());
+    }
+    return {};
+}
+
+}  // namespace omegamap

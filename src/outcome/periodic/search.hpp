@@ -1,0 +1,48 @@
+#pragma once
+
+#include <set>
+
+#include "outcome/census/families.hpp"
+#include "outcome/periodic/recurrence.hpp"
+
+namespace omegamap {
+
+/// Finds the cycles that recurring orbits are near. `centre` is a steady state that one may circle.
+class PeriodicSearch {
+public:
+    /// Both must outlive the search.
+    PeriodicSearch(DynamicalSystem& system, Catalogue& catalogue);
+
+    /// Empty if no cycle explains the orbit. `work` is what it has had so far.
+    std::optional<Finding> probe(const Recurrence& seen, const State* centre, std::uint64_t work);
+    /// For an orbit that is no start's: true if a stable cycle near the guess has a new region.
+    bool encloses_cycle_near(const Cycle& guess, const State* centre);
+
+private:
+    struct KnownCycle {
+        Cycle cycle;
+        Attractor measures;  ///< without the error of a grid
+        std::size_t attractor;
+        std::uint64_t found_at;  ///< the work of the orbit that it was found from
+        /// It has regions for orbits in which these sets of populations have hit 0.
+        std::set<Mask> enclosed_without = {};
+    };
+
+    std::optional<Finding> try_face(const Recurrence& seen, const Face& face, const State* centre);
+    /// With its least period.
+    std::optional<Cycle> solve(Cycle guess, const State* centre);
+    Finding join_family(const Cycle& cycle, const State& y);
+    /// Empty if the cycle is at no fold.
+    std::optional<Finding> guard_fold(const Cycle& cycle, bool lingers);
+    Finding admit(const Cycle& cycle, const State& y, const State* centre);
+
+    DynamicalSystem* system_;
+    Catalogue* catalogue_;
+    Families families_;
+    std::vector<KnownCycle> cycles_;
+    std::vector<Cycle> folds_;
+    std::set<Mask> checked_families_;  ///< by survivors: those that another grid has too
+    std::uint64_t work_ = 0;           ///< of the orbit in hand
+};
+
+}  // namespace omegamap

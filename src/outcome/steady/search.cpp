@@ -1,0 +1,212 @@
+#include "outcome/steady/search.hpp"
+
+#include <algorithm>
+
+#include "outcome/boundary/decline.hpp"
+
+namespace omegamap {
+namespace {
+
+/// Rates below this share of the fastest eigenvalue are worth a closer look.
+constexpr double still = 1e-5;
+/// Legs of so many steps in which an orbit must come to rest, when branches are compared.
+constexpr int settling_legs = 16;
+constexpr std::uint64_t settling_work = 24 * explicit_step_work;
+
+/// Along a continuum an eigenvalue is 0 within this: Newton's method is ill-conditioned there.
+double neutral_noise(const Linearisation& spectrum) {
+    return std::max(neutral_share * spectrum.fastest, 10 * spectrum.exponent.error);
+}
+
+Member steady_member(const DynamicalSystem& system, const SteadyState& steady) {
+    return {steady.y, system.coordinates(steady.y, steady.face.alive)};
+}
+
+/// Whether a dying population has an inflow, however small, so that this is no steady state.
+bool has_inflow(DynamicalSystem& system, const SteadyState& steady) {
+    const auto dying = members(system.dying(steady.face));
+    if (dying.empty()) return false;
+    const auto rates_at = [&](double level) {
+        State y = steady.y;
+        for (const std::size_t i : dying) y[i] = level;
+        return system.rates(y, 0);
+    };
+    // The rate per head then grows without bound. These levels are just short of underflow.
+    const State high = rates_at(-600), low = rates_at(-700);
+    return std::ranges::any_of(dying,
+                               [&](std::size_t i) { return low[i] > 2 * std::abs(high[i]); });
+}
+
+}  // namespace
+
+SteadySearch::SteadySearch(DynamicalSystem& system, Catalogue& catalogue)
+    : system_(&system), catalogue_(&catalogue), families_(system, catalogue, branch_resolution) {}
+
+SteadySearch::Kind SteadySearch::assess(const SteadyState& steady) {
+    if (has_inflow(*system_, steady)) return Kind::unstable;
+    const auto spectrum = system_->spectrum(steady);
+    if (!spectrum) return Kind::singular;
+    if (std::abs(spectrum->exponent.value) <= neutral_noise(*spectrum) &&
+        in_continuum(steady, *spectrum) && !system_->may_move_on(steady) &&
+        is_neutral_on_other_grid(steady))
+        return Kind::neutral;
+    switch (system_->enclose(steady, *spectrum)) {
+        case Stability::attracts: return Kind::enclosed;
+        case Stability::repels: catalogue_->note({{}, steady.y}); return Kind::unstable;
+        default:
+            return spectrum->exponent.is_negative() && system_->dying(steady.face) != 0
+                       ? Kind::singular
+                       : Kind::degenerate;
+    }
+}
+
+SteadySearch::Kind SteadySearch::kind_of(const SteadyState& steady, bool& fresh) {
+    const auto same = std::ranges::find_if(known_, [&](const Known& known) {
+        const double gap = same_root * (known.steady.error + steady.error);
+        return known.steady.face == steady.face &&
+               system_->distance(known.steady.y, steady.y, steady.face.alive, gap) <= gap;
+    });
+    fresh = same == known_.end();
+    return fresh ? known_.emplace_back(Known{steady, assess(steady)}).kind : same->kind;
+}
+
+Finding SteadySearch::probe(const State& y) {
+    if (system_->forced()) return {};
+    const auto steady = system_->steady_state_near(y);
+    if (!steady) return {};
+    if (steady->face.alive == system_->everything()) centre_ = steady->y;
+    bool fresh = false;
+    return {.new_region = kind_of(*steady, fresh) == Kind::enclosed && fresh};
+}
+
+bool SteadySearch::nearly_still(const State& y) {
+    DynamicalSystem& system = *system_;
+    const State rates = system.rates(y, 0);
+    system.field().slopes(y.data(), 0);
+    const double slow = still * system.field().spectral_radius();
+    const Mask rare = system.rarer_than(y, negligible_depth);
+    double fastest_decline = 0;
+    for (const std::size_t i : members(rare))
+        fastest_decline = std::max(fastest_decline, -rates[i]);
+    const double allowed = slow + still * fastest_decline;
+    for (std::size_t i = 0; i < system.size; ++i) {
+        if (has(rare, i) ? rates[i] > slow : std::abs(rates[i]) / system.scale(i) > allowed)
+            return false;
+        // A population may vanish from a part of its habitat.
+        const auto moves = [&](double rate) {
+            return (system.is_population(i) ? rate : std::abs(rate) / system.scale(i)) > allowed;
+        };
+        if (std::ranges::any_of(system.profile(rates, i), moves)) return false;
+    }
+    return true;
+}
+
+bool SteadySearch::in_continuum(const SteadyState& steady, const Linearisation& spectrum) {
+    const Mask alive = steady.face.alive;
+    // The slowest modes, as far as the first wide gap. In a stiff system a decay may be as slow.
+    const double leading = spectrum.modes.empty() ? 0 : std::abs(spectrum.modes.front().value);
+    const double noise =
+        std::min(neutral_noise(spectrum), 1e3 * (leading + spectrum.exponent.error));
+    bool found = false;
+    // Every mode that does not decay must lead, among the survivors, to other steady states.
+    for (const Mode& mode : spectrum.modes) {
+        if (mode.value.real() < -noise) break;
+        if (std::abs(mode.value) > noise || mode.vector.norm() < 1 - least_motion) return false;
+        for (const double side : {family_reach, -family_reach}) {
+            const auto other =
+                system_->steady_state_near(system_->displaced(steady.y, alive, side * mode.vector));
+            found = other && other->face.alive == alive &&
+                    system_->distance(other->y, steady.y, alive) > family_reach / 10;
+            if (!found) return false;
+        }
+    }
+    return found;
+}
+
+bool SteadySearch::is_neutral_on_other_grid(const SteadyState& steady) {
+    const auto is_neutral = [&](DynamicalSystem& other, const State& y, double) {
+        const auto found = steady_state_without(other, y, system_->dying(steady.face));
+        const auto spectrum = found ? other.spectrum(*found) : std::nullopt;
+        return spectrum && found->face == steady.face &&
+               std::abs(spectrum->exponent.value) <= neutral_noise(*spectrum);
+    };
+    return system_->holds_on_other_grid(steady.y, false, is_neutral);
+}
+
+bool SteadySearch::declines_on_other_grid(const State& y, const SteadyState& steady,
+                                          double exponent) {
+    const auto declines = [&](DynamicalSystem& other, const State& from, double weight) {
+        // Where there is a linearisation, that decides, with its own estimate of the error.
+        if (system_->spectrum(steady)) return false;
+        Orbit orbit{.y = from};
+        const auto dying = members(system_->dying(steady.face));
+        const auto depth = [&](const State& at) {
+            double least = infinite;
+            for (const std::size_t i : dying) least = std::min(least, other.top(i) - at[i]);
+            return least;
+        };
+        // The profiles settle on that grid while the populations sink once more.
+        for (const std::size_t i : dying) orbit.y[i] += depth(from) - negligible_depth;
+        other.follow(orbit, {}, other.limits.tolerance, system_->numerics.max_steps / 32,
+                     [&](const Step& step) { return depth(step.y1) < 3 * negligible_depth; });
+        const auto found = declining_to_steady_state(other, orbit.y);
+        return found && exponent + weight * std::abs(found->second - exponent) < 0;
+    };
+    return system_->holds_on_other_grid(y, false, declines);
+}
+
+std::optional<Member> SteadySearch::member_from(const State& start, const Face& face) {
+    Orbit orbit{.y = start};
+    for (int leg = 0; leg < settling_legs && orbit.halt == Halt::none; ++leg) {
+        auto steady = system_->steady_state_near(orbit.y);
+        // From afar Newton's method may land on a branch that the orbit does not tend to.
+        const double near = leg == 0 ? branch_resolution : family_reach / 10;
+        if (steady && system_->distance(steady->y, orbit.y, steady->face.alive) < near) {
+            if (steady->face.alive != face.alive) return Member{};
+            steady->face = face;
+            const auto spectrum = system_->spectrum(*steady);
+            if (!spectrum || spectrum->modes.empty()) return {};
+            const bool repels = spectrum->exponent.value > neutral_noise(*spectrum);
+            return repels ? Member{} : steady_member(*system_, *steady);
+        }
+        system_->follow(orbit, {}, system_->limits.tolerance, settling_work, {});
+    }
+    return {};
+}
+
+Finding SteadySearch::examine(const State& y) {
+    DynamicalSystem& system = *system_;
+    if (system.forced() || !nearly_still(y)) return {};
+    if (const auto found = declining_to_steady_state(system, y)) {
+        const std::size_t attractor = catalogue_->add(found->first, found->second);
+        bool& holds = declines_[attractor];
+        holds = holds || declines_on_other_grid(y, found->first, found->second);
+        if (holds) return {.attractor = attractor};
+    }
+    // An orbit has arrived when it is within `least_motion`, and its dying populations as small.
+    const Mask rare = system.rarer_than(y, -std::log(least_motion));
+    const auto steady = steady_state_without(system, y, rare);
+    if (!steady || system.dying(steady->face) != rare ||
+        system.distance(steady->y, y, steady->face.alive) > same_root * least_motion) {
+        return {};
+    }
+    bool fresh = false;
+    const Kind kind = kind_of(*steady, fresh);
+    if (kind == Kind::enclosed) return {.new_region = fresh};
+    if (kind == Kind::neutral) {
+        Attractor attractor = system.steady_attractor(*steady, 0);
+        attractor.motion = Motion::neutral;
+        const auto limit = [&](const State& start) { return member_from(start, steady->face); };
+        return {.attractor =
+                    families_.join(std::move(attractor), steady_member(system, *steady), limit)};
+    }
+    // At a singular boundary only rates that have faded to nothing are a reason to stop.
+    const State rates = system.rates(y, 0);
+    const bool faded = std::ranges::all_of(
+        members(rare), [&](std::size_t i) { return std::abs(rates[i]) < 1e-15; });
+    if (kind == Kind::degenerate || (kind == Kind::singular && faded))
+        return {.reason = Reason::degenerate};
+    return {};
+}
+
+}  // namespace omegamap

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <map>
+
+#include "outcome/census/families.hpp"
+
+namespace omegamap {
+
+/// Finds the steady attractors of an autonomous model from the states that orbits are in.
+/// Under forcing it finds nothing.
+class SteadySearch {
+public:
+    /// Both must outlive the search.
+    SteadySearch(DynamicalSystem& system, Catalogue& catalogue);
+
+    /// Looks for a steady state near `y`, which gets a trapping region if it is new and stable.
+    Finding probe(const State& y);
+    /// The steady state of the last probe, if all were alive in it: what a cycle may be circling.
+    const State* centre() const { return centre_ ? &*centre_ : nullptr; }
+    /// Decides an orbit that has come to rest outside every region: at a singular boundary, in a
+    /// continuum of steady states, or at a bifurcation. Cheap for one that is still moving.
+    Finding examine(const State& y);
+
+private:
+    enum class Kind { enclosed, unstable, neutral, degenerate, singular };
+    struct Known {
+        SteadyState steady;
+        Kind kind;
+    };
+
+    Kind kind_of(const SteadyState& steady, bool& fresh);
+    Kind assess(const SteadyState& steady);
+    std::optional<Member> member_from(const State& start, const Face& face);
+    bool nearly_still(const State& y);
+    bool in_continuum(const SteadyState& steady, const Linearisation& spectrum);
+    bool is_neutral_on_other_grid(const SteadyState& steady);
+    bool declines_on_other_grid(const State& y, const SteadyState& steady, double exponent);
+
+    DynamicalSystem* system_;
+    Catalogue* catalogue_;
+    Families families_;
+    std::vector<Known> known_;
+    std::map<std::size_t, bool> declines_;  ///< by attractor: the last answer above
+    std::optional<State> centre_;
+};
+
+}  // namespace omegamap
