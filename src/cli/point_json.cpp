@@ -1,9 +1,10 @@
 #include <algorithm>
+#include <variant>
 
 #include "cli/json.hpp"
 #include "cli/point.hpp"
-#include "model/symbols.hpp"
 #include "model/write.hpp"
+#include "outcome/description.hpp"
 
 namespace omegamap {
 namespace {
@@ -86,13 +87,14 @@ Json result_json(const PointReport& report) {
     return result;
 }
 
-/// [variable], and then [cell] in space.
+/// For each variable a number, or the flat list of its values.
 Json state_json(const Model& model, const Trace& trace, std::size_t sample) {
-    const std::size_t cells = trace.states.size() / trace.times.size() / model.variables.size();
+    const bool is_scalar = Description(model).shape().empty();
+    const std::size_t count = trace.states.size() / trace.times.size() / model.variables.size();
     Json state = Json::array();
     for (std::size_t i = 0; i < model.variables.size(); ++i) {
-        const double* const values = &trace.states[(sample * model.variables.size() + i) * cells];
-        state.push_back(model.space ? Json(std::vector(values, values + cells)) : Json(*values));
+        const double* const values = &trace.states[(sample * model.variables.size() + i) * count];
+        state.push_back(is_scalar ? Json(*values) : Json(std::vector(values, values + count)));
     }
     return state;
 }
@@ -117,11 +119,13 @@ std::vector<std::size_t> sketched_starts(const Portrait& portrait, std::size_t c
     return starts;
 }
 
-Json space_json(const Model& model, const std::vector<double>& parameters) {
-    if (!model.space) return {};
-    Json size = Json::array();
-    for (const Formula& side : model.space->size) size.push_back(value_of(model, side, parameters));
-    return {{"size", size}, {"cells", model.space->cells}};
+/// Null if the group has no fields.
+Json group_json(const FieldGroup& group) {
+    Json object;
+    for (const auto& [key, numbers] : group.fields) {
+        object[key] = std::visit([](const auto& list) { return Json(list); }, numbers);
+    }
+    return object;
 }
 
 }  // namespace
@@ -144,7 +148,9 @@ std::string point_file(const PointReport& report, Classifier& classifier, const 
         file["start_scales"].push_back(name(variable.scale));
         if (variable.is_signed) file["signed"].push_back(variable.name);
     }
-    file["space"] = space_json(model, report.record.parameters);
+    for (const FieldGroup& group : Description(model).point_fields(report.record.parameters)) {
+        file[group.name] = group_json(group);
+    }
     for (std::size_t i = 0; i < portrait.attractors.size(); ++i) {
         file["attractors"][i]["trace"] = trace_json(model, portrait.attractors[i].trace);
     }

@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <iterator>
 
 #include "atlas/reader.hpp"
 #include "expr/print.hpp"
 #include "model/write.hpp"
+#include "outcome/description.hpp"
 
 namespace omegamap {
 namespace {
@@ -45,12 +47,7 @@ void add_equations(Facts& facts, const Model& model) {
         facts.emplace_back("the definition of " + definition.name, spelled(definition.formula));
     }
     facts.emplace_back("the period", spelled(model.period));
-    const Space space = model.space.value_or(Space{});
-    const auto formula = [](const Formula& each) { return spelled(each); };
-    facts.emplace_back("cells in [space]", bracketed(space.cells, std::identity()));
-    facts.emplace_back("size in [space]", bracketed(space.size, formula));
-    facts.emplace_back("diffusion in [space]", bracketed(space.diffusion, formula));
-    facts.emplace_back("boundary in [space]", bracketed(space.boundary, formula));
+    std::ranges::move(Description(model).settings(), std::back_inserter(facts));
 }
 
 void add_claims(Facts& facts, const Model& model) {

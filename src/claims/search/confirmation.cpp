@@ -2,13 +2,15 @@
 
 #include <algorithm>
 
+#include "outcome/description.hpp"
+
 namespace omegamap {
 namespace {
 
 /// Starts that are tried for one attractor: the first may be too near the edge of the basin.
 constexpr std::size_t starts_tried = 2;
-/// In space a start takes seconds, so these many stand for all: one of each kind of profile.
-constexpr std::size_t starts_followed_in_space = 4;
+/// A start of a discretised system takes seconds, so these many stand for all: one of each kind.
+constexpr std::size_t representative_starts = 4;
 
 class Confirmation {
 public:
@@ -19,7 +21,7 @@ public:
           claimed_(claimed),
           starts_(starts),
           confirmer_(confirmer),
-          in_space_(assessor.model.space.has_value()),
+          is_discretised_(Description(assessor.model).is_discretised()),
           measured_(claimed.attractors.size()),
           upheld_(claimed.fates.size()) {}
 
@@ -67,7 +69,7 @@ private:
         std::optional<Attractor> found =
             confirmer_.attractor(starts_(start), claimed_.attractors[k]);
         if (!found) return false;
-        for (std::size_t other = 0; other < measured_.size() && !in_space_; ++other) {
+        for (std::size_t other = 0; other < measured_.size() && !is_discretised_; ++other) {
             const std::optional<Attractor>& known = measured_[other];
             if (known && confirmer_.are_distinct(*found, *known) == (other == k)) return false;
         }
@@ -89,7 +91,7 @@ private:
         for (std::size_t start = 0; start < upheld_.size(); ++start) {
             if (claimed_.fates[start] < 0) continue;
             const bool is_new = !measured_[static_cast<std::size_t>(claimed_.fates[start])];
-            if (in_space_ && !is_new && start >= starts_followed_in_space) {
+            if (is_discretised_ && !is_new && start >= representative_starts) {
                 upheld_[start] = true;
             } else if (!follow(start)) {
                 break;
@@ -118,7 +120,7 @@ private:
     const Portrait& claimed_;
     const StartStates& starts_;
     Confirmer& confirmer_;
-    bool in_space_;
+    bool is_discretised_;
     std::vector<std::optional<Attractor>> measured_;  ///< by attractor
     std::vector<bool> upheld_;                        ///< by start
 };

@@ -14,8 +14,6 @@ namespace {
 /// share which comes within 1e-20 of 1 and leaves again.
 constexpr std::array<std::pair<wide::Precision, wide::Precision>, 2> precision_pairs{
     {{{128, 1e-12}, {192, 1e-18}}, {{128, 1e-28}, {192, 1e-34}}}};
-/// The cells of the grid in space, on an interval and along each side of a rectangle.
-constexpr std::size_t wide_cells = 8, wide_cells_a_side = 3;
 /// Extents that differ by this many times their errors, and by this share, are of two attractors.
 constexpr double distinct_errors = 100, distinct_share = 1e-6;
 /// Far above the error of a cycle's trace, and below the distance of two scattered samples.
@@ -71,7 +69,10 @@ Attractor by_cell(const Attractor& attractor, std::size_t cells) {
 
 Confirmer::Confirmer(const Model& model, std::span<const double> parameters, double effort_each,
                      double effort_in_all, std::function<void()> poll)
-    : model_(&model), effort_each_(effort_each), effort_left_(effort_in_all) {
+    : description_(model),
+      coarse_(description_.coarse(parameters)),
+      effort_each_(effort_each),
+      effort_left_(effort_in_all) {
     Symbols symbols(model);
     std::vector<Node> equations = symbols.equations();
     // A forcing whose amplitude is 0 is none.
@@ -86,21 +87,15 @@ Confirmer::Confirmer(const Model& model, std::span<const double> parameters, dou
     }
     system_.equations = symbols.compile(equations);
     system_.parameters.assign(parameters.begin(), parameters.end());
-    if (model.space) habitat_ = HabitatFormulas(model).at(parameters);
-    if (habitat_) {
-        Habitat coarse = *habitat_;
-        for (std::size_t& cells : coarse.cells) {
-            cells = std::min(cells, coarse.cells.size() == 1 ? wide_cells : wide_cells_a_side);
-        }
-        system_.grid = SpaceGrid(coarse);
-    }
+    if (coarse_) system_.grid = coarse_->grid;
     for (const Variable& variable : model.variables) {
         const double unit = std::max(std::abs(value_of(model, variable.from, parameters)),
                                      std::abs(value_of(model, variable.to, parameters)));
         system_.units.insert(system_.units.end(), system_.cells(), unit > 0 ? unit : 1);
         system_.is_signed.insert(system_.is_signed.end(), system_.cells(), variable.is_signed);
     }
-    if (!model.space) {
+    // The peak search takes one number for each variable.
+    if (description_.shape().empty()) {
         system_.hides_peak = make_peak_search(model, parameters, system_.forcing, system_.units);
     }
     system_.charge = [this, poll = std::move(poll)](double operations) {
@@ -137,17 +132,13 @@ Confirmer::Result Confirmer::follow(std::span<const double> start, const Attract
     return {{}, has_parted};
 }
 
-bool Confirmer::holds_in_space(std::span<const double> start, const Attractor& claimed) {
+bool Confirmer::holds_when_coarse(std::span<const double> start, const Attractor& claimed) {
     // Only a positive answer will do for an escape: a boom or a rounding error looks just like one.
     const bool needs_answer = claimed.outcome == Outcome::unbounded;
     const bool is_aperiodic = claimed.motion > Motion::periodic;
-    if (!habitat_ || !system_.grid || system_.size() > max_variables || is_aperiodic) {
-        return !needs_answer;
-    }
-    const SpaceGrid own(*habitat_), doubled(*habitat_, 2);
-    const SpaceGrid& from = start.size() == own.cells() * own.variables() ? own : doubled;
+    if (!coarse_ || system_.size() > max_variables || is_aperiodic) return !needs_answer;
     const Attractor expected = by_cell(claimed, system_.cells());
-    const Result result = follow(from.resampled(start, *system_.grid), expected);
+    const Result result = follow(coarse_->restriction(start), expected);
     if (!result.attractor) return !needs_answer && !result.has_parted;
     return is_same_kind(*result.attractor, expected);
 }
@@ -155,7 +146,9 @@ bool Confirmer::holds_in_space(std::span<const double> start, const Attractor& c
 std::optional<Attractor> Confirmer::attractor(std::span<const double> start,
                                               const Attractor& claimed) {
     if (start.empty()) return {};
-    if (model_->space) return holds_in_space(start, claimed) ? claimed : std::optional<Attractor>();
+    if (description_.is_discretised()) {
+        return holds_when_coarse(start, claimed) ? claimed : std::optional<Attractor>();
+    }
     std::optional<Attractor> found = follow(start, claimed).attractor;
     if (!found || !is_same_kind(*found, claimed)) return {};
     found->start.assign(start.begin(), start.end());

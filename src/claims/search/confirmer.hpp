@@ -6,6 +6,7 @@
 
 #include "claims/search/wide/system.hpp"
 #include "outcome/classifier.hpp"
+#include "outcome/description.hpp"
 
 namespace omegamap {
 
@@ -20,12 +21,12 @@ public:
     Confirmer& operator=(const Confirmer&) = delete;
 
     /// The attractor that a start reaches at two precisions, as measured there, if that is of the
-    /// kind claimed. In space it is the claimed one itself, unless a coarse grid speaks against it.
-    /// `start` is [variable][cell], in the model's own variables.
+    /// kind claimed. For a discretised system it is the claimed one itself, unless the coarse
+    /// version speaks against it. `start` is [variable][value], in the model's own variables.
     std::optional<Attractor> attractor(std::span<const double> start, const Attractor& claimed);
     /// Whether the last start used up its effort.
     bool is_exhausted() const { return start_effort_left_ < 0; }
-    /// Whether two such attractors of a model without space are surely different ones.
+    /// Whether two such attractors of a system that is not discretised are surely different.
     bool are_distinct(const Attractor& a, const Attractor& b) const;
 
 private:
@@ -35,10 +36,10 @@ private:
     };
 
     Result follow(std::span<const double> start, const Attractor& claimed);
-    bool holds_in_space(std::span<const double> start, const Attractor& claimed);
+    bool holds_when_coarse(std::span<const double> start, const Attractor& claimed);
 
-    const Model* model_;
-    std::optional<Habitat> habitat_;
+    Description description_;
+    std::optional<CoarseSystem> coarse_;
     wide::System system_;
     double effort_each_, effort_left_, start_effort_left_ = 0, since_poll_ = 0;
 };

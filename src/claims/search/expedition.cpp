@@ -2,6 +2,7 @@
 
 #include "claims/search/climber.hpp"
 #include "claims/search/trial.hpp"
+#include "outcome/description.hpp"
 
 namespace omegamap {
 namespace {
@@ -20,10 +21,10 @@ constexpr std::size_t steps_per_parameter = 150;
 /// bifurcation, and so are kept farther from edges.
 constexpr double finest_decade = 10;
 constexpr double finest_moving_decade = 5;
-/// In space, anything nearer is within the error of the grid.
-constexpr double finest_space_decade = 3.5;
+/// In a discretised system, anything nearer is within the error of the discretisation.
+constexpr double finest_discretised_decade = 3.5;
 /// A climb there that meets so many unknown points has ended within that error, not crossed it.
-constexpr std::uint64_t most_unknown_in_space = 8;
+constexpr std::uint64_t most_unknown_in_climb = 8;
 /// A climb on a hint goes this far past 0, to where trajectories will not be in doubt.
 constexpr double clear_hint = 0.05;
 /// One that ends nearer to 0 than this has only found a bifurcation.
@@ -75,8 +76,8 @@ public:
           space_(prober.assessor, expedition.claim),
           aim_(aim_of(prober.assessor, expedition, dice_)),
           trial_(prober, expedition.claim, space_, dice_, aim_, budget_),
-          in_space_(prober.assessor.model.space.has_value()),
-          decades_(in_space_               ? finest_space_decade
+          is_discretised_(Description(prober.assessor.model).is_discretised()),
+          decades_(is_discretised_         ? finest_discretised_decade
                    : claim_.needs.portrait ? finest_moving_decade
                                            : finest_decade),
           blind_(program_.conditions[claim_.given].needs.portrait ||
@@ -127,7 +128,8 @@ private:
         const std::uint64_t unknown = trial_.logbook().unknown;
         for (std::size_t step = 0, idle = 0; step < patience && idle < patience / 6; ++step) {
             if (place.score <= enough || !within(1) || climber.settled(resolution)) break;
-            if (in_space_ && trial_.logbook().unknown > unknown + most_unknown_in_space) break;
+            if (is_discretised_ && trial_.logbook().unknown > unknown + most_unknown_in_climb)
+                break;
             const Score score = visit(climber.propose(dice_), follow).score;
             idle = score < place.score ? 0 : idle + 1;
             climber.learn(score < place.score, score <= place.score);
@@ -253,7 +255,7 @@ private:
     SearchSpace space_;
     Aim aim_;
     Trial trial_;
-    bool in_space_;
+    bool is_discretised_;
     double decades_;
     bool blind_;                  ///< whether the claim applies cannot be told without trajectories
     std::vector<Place> samples_;  ///< tested places where the claim applies

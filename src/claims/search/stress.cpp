@@ -5,6 +5,7 @@
 
 #include "claims/search/expedition.hpp"
 #include "claims/search/search_space.hpp"
+#include "outcome/description.hpp"
 
 namespace omegamap {
 namespace {
@@ -14,11 +15,12 @@ struct Effort {
     std::uint64_t expedition;  ///< long enough for a climb to converge
 };
 /// A second or two for each claim: a point takes some 10 us without trajectories, 1 ms with.
-constexpr Effort effort_at_rest{200'000, 4000};
-constexpr Effort effort_in_motion{2400, 400};
-/// In space a point costs in proportion to the cells. This many cell points take up to half a
-/// minute with trajectories, and ten times as many without.
-constexpr std::uint64_t cell_points = 60'000, least_space_budget = 32, most_space_budget = 1000;
+constexpr Effort effort_without_orbits{200'000, 4000};
+constexpr Effort effort_with_orbits{2400, 400};
+/// For a discretised system, the budget times the relative cost of a start. That takes up to half a
+/// minute with trajectories, and ten times as much takes as long without.
+constexpr std::uint64_t discretised_work = 60'000;
+constexpr std::uint64_t least_discretised_budget = 32, most_discretised_budget = 1000;
 /// The first wave has both directions of an `iff`. Later ones grow, up to a size that keeps many
 /// ranks busy and their results small.
 constexpr std::uint64_t first_wave = 2;
@@ -32,19 +34,19 @@ struct Campaign {
     std::uint64_t returned = 0;
 };
 
-Effort effort_in_space(const Space& space, const Needs& needs) {
-    std::uint64_t budget = cell_points;
-    for (const std::size_t cells : space.cells) budget /= cells;
-    budget = std::clamp(budget, least_space_budget, most_space_budget) * (needs.portrait ? 1 : 10);
+Effort default_effort(const Description& system, const Needs& needs) {
+    if (!needs.portrait && !needs.quadrature) return effort_without_orbits;
+    if (!system.is_discretised()) return effort_with_orbits;
+    const std::uint64_t affordable = discretised_work / system.start_cost();
+    const std::uint64_t budget =
+        std::clamp(affordable, least_discretised_budget, most_discretised_budget) *
+        (needs.portrait ? 1 : 10);
     return {budget, budget / 4};
 }
 
 Campaign campaign_for(Assessor& assessor, std::size_t claim, const StressPlan& plan) {
     const Needs& needs = assessor.program.claims[claim].needs;
-    Effort effort = needs.portrait || needs.quadrature ? effort_in_motion : effort_at_rest;
-    if (assessor.model.space && (needs.portrait || needs.quadrature)) {
-        effort = effort_in_space(*assessor.model.space, needs);
-    }
+    const Effort effort = default_effort(Description(assessor.model), needs);
     const std::uint64_t budget =
         SearchSpace(assessor, claim).free().empty() ? 1 : plan.budget.value_or(effort.budget);
     return {budget, std::max(budget / effort.expedition, std::min(budget, first_wave))};

@@ -8,6 +8,7 @@
 #include "claims/search/prober.hpp"
 #include "model/read.hpp"
 #include "model/write.hpp"
+#include "outcome/description.hpp"
 
 namespace omegamap {
 namespace {
@@ -149,7 +150,7 @@ std::string numerical_words(Evidence evidence, const Model& model, const Needs& 
     if (!needs.portrait) {
         return "Refuted (confirmed): this rests on estimated errors, so it is not a proof.\n";
     }
-    if (model.space) {
+    if (Description(model).is_discretised()) {
         return "Refuted (confirmed): the starts above were followed in doubles with twice the\n"
                "cells, without shortcuts. Wider types were used on a coarse grid only, and did\n"
                "not contradict that. This is numerical evidence, not a proof.\n";
