@@ -11,11 +11,11 @@
 
 #include "atlas/create.hpp"
 #include "atlas/writer.hpp"
-#include "survey/clock.hpp"
-#include "survey/master.hpp"
-#include "survey/pilot.hpp"
+#include "survey/estimate/pilot_sample.hpp"
+#include "survey/parallel/master.hpp"
+#include "survey/points/row_evaluator.hpp"
+#include "survey/process/clock.hpp"
 #include "survey/run.hpp"
-#include "survey/surveyor.hpp"
 
 namespace omegamap {
 namespace {

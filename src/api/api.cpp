@@ -4,7 +4,7 @@
 #include "model/limits.hpp"
 #include "model/read.hpp"
 #include "omegamap/omegamap.hpp"
-#include "survey/examiner.hpp"
+#include "survey/points/point_evaluator.hpp"
 #include "survey/run.hpp"
 
 namespace omegamap {

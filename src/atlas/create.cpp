@@ -6,9 +6,9 @@
 #include <map>
 #include <numeric>
 
-#include "atlas/disk.hpp"
-#include "atlas/hdf5.hpp"
 #include "atlas/palette.hpp"
+#include "atlas/storage/disk.hpp"
+#include "atlas/storage/hdf5.hpp"
 #include "model/write.hpp"
 
 namespace omegamap {

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "atlas/bytes.hpp"
+#include "atlas/storage/bytes.hpp"
 
 namespace omegamap {
 namespace {

@@ -8,7 +8,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "atlas/hdf5.hpp"
+#include "atlas/storage/hdf5.hpp"
 #include "model/read.hpp"
 #include "omegamap/error.hpp"
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
-#include "atlas/bytes.hpp"
 #include "atlas/layout.hpp"
+#include "atlas/storage/bytes.hpp"
 
 namespace omegamap {
 

@@ -5,7 +5,7 @@
 #include <cerrno>
 #include <cstring>
 
-#include "atlas/hdf5.hpp"
+#include "atlas/storage/hdf5.hpp"
 
 namespace omegamap {
 

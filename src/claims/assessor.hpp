@@ -1,7 +1,7 @@
 // Claims in three-valued logic, with the margins that a search climbs.
 #pragma once
 
-#include "claims/terms.hpp"
+#include "claims/terms/terms.hpp"
 #include "claims/verdict.hpp"
 
 namespace omegamap {

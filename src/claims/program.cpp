@@ -4,7 +4,7 @@
 #include <map>
 #include <set>
 
-#include "expr/print.hpp"
+#include "expr/text/print.hpp"
 #include "model/symbols.hpp"
 #include "omegamap/error.hpp"
 

@@ -5,7 +5,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "cli/units.hpp"
+#include "cli/terminal/units.hpp"
 #include "omegamap/error.hpp"
 
 namespace omegamap {

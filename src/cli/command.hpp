@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "survey/world.hpp"
+#include "survey/process/world.hpp"
 
 namespace omegamap {
 

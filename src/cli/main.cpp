@@ -7,10 +7,10 @@
 #include <cstdlib>
 
 #include "cli/command.hpp"
-#include "model/suggest.hpp"
+#include "model/text/suggest.hpp"
 #include "omegamap/error.hpp"
-#include "survey/launch.hpp"
-#include "survey/stop.hpp"
+#include "survey/process/launch.hpp"
+#include "survey/process/stop.hpp"
 
 namespace omegamap {
 namespace {

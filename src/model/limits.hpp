@@ -1,4 +1,4 @@
-// Limits on input, each far above real use. Those on one expression are in expr/parse.hpp.
+// Limits on input, each far above real use. Those on one expression are in expr/text/parse.hpp.
 #pragma once
 
 #include <cstddef>

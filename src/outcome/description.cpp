@@ -5,7 +5,7 @@
 
 #include <algorithm>
 
-#include "expr/print.hpp"
+#include "expr/text/print.hpp"
 #include "model/symbols.hpp"
 
 namespace omegamap {

@@ -2,17 +2,17 @@
 
 #include <fmt/format.h>
 
-#include "atlas/advisory.hpp"
 #include "atlas/create.hpp"
-#include "atlas/lock.hpp"
 #include "atlas/reader.hpp"
+#include "atlas/storage/lock.hpp"
+#include "atlas/version_warning.hpp"
 #include "atlas/writer.hpp"
 #include "model/read.hpp"
 #include "omegamap/error.hpp"
-#include "survey/difference.hpp"
-#include "survey/dispatch.hpp"
-#include "survey/inspection.hpp"
-#include "survey/surveyor.hpp"
+#include "survey/parallel/dispatch.hpp"
+#include "survey/points/row_evaluator.hpp"
+#include "survey/resume/difference.hpp"
+#include "survey/resume/remaining_work.hpp"
 
 namespace omegamap {
 namespace {

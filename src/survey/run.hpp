@@ -2,7 +2,7 @@
 
 #include "model/survey.hpp"
 #include "omegamap/run.hpp"
-#include "survey/world.hpp"
+#include "survey/process/world.hpp"
 
 namespace omegamap {
 

@@ -1,4 +1,4 @@
-#include "atlas/lock.hpp"
+#include "atlas/storage/lock.hpp"
 
 #include <gtest/gtest.h>
 

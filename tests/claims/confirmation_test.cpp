@@ -3,8 +3,8 @@
 
 #include <numbers>
 
-#include "claims/search/confirmer.hpp"
-#include "claims/search/prober.hpp"
+#include "claims/search/claim_tester.hpp"
+#include "claims/search/confirmation/start_confirmer.hpp"
 #include "claims/search/wide/orbit.hpp"
 #include "claims/support.hpp"
 #include "model/symbols.hpp"

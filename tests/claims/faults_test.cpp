@@ -4,7 +4,7 @@
 #include <filesystem>
 
 #include "claims/search/stress.hpp"
-#include "claims/search/verification.hpp"
+#include "claims/search/witness/verification.hpp"
 #include "claims/support.hpp"
 #include "model/symbols.hpp"
 

@@ -6,7 +6,7 @@
 
 #include "claims/algebra/exact.hpp"
 #include "claims/algebra/positive_roots.hpp"
-#include "expr/parse.hpp"
+#include "expr/text/parse.hpp"
 
 namespace omegamap {
 namespace {

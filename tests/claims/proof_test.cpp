@@ -2,7 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "claims/assessor.hpp"
-#include "claims/search/verification.hpp"
+#include "claims/search/witness/verification.hpp"
 #include "claims/support.hpp"
 #include "model/symbols.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <gtest/gtest.h>
 
-#include "claims/search/search_space.hpp"
-#include "claims/search/verification.hpp"
+#include "claims/search/optimiser/search_space.hpp"
+#include "claims/search/witness/verification.hpp"
 #include "claims/support.hpp"
 
 namespace omegamap {

@@ -1,8 +1,8 @@
-#include "claims/search/witness.hpp"
+#include "claims/search/witness/witness.hpp"
 
 #include <gtest/gtest.h>
 
-#include "claims/search/verification.hpp"
+#include "claims/search/witness/verification.hpp"
 #include "claims/support.hpp"
 #include "omegamap/error.hpp"
 

@@ -5,7 +5,7 @@
 
 #include "atlas/reader.hpp"
 #include "cli/shell.hpp"
-#include "cli/units.hpp"
+#include "cli/terminal/units.hpp"
 
 namespace omegamap {
 namespace {

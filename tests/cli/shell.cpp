@@ -9,8 +9,8 @@
 #include <csignal>
 #include <thread>
 
-#include "cli/terminal.hpp"
-#include "survey/clock.hpp"
+#include "cli/terminal/terminal.hpp"
+#include "survey/process/clock.hpp"
 
 namespace omegamap {
 namespace {

@@ -8,7 +8,7 @@
 #include <optional>
 #include <string>
 
-#include "cli/json.hpp"
+#include "cli/reports/json.hpp"
 #include "scratch.hpp"
 
 namespace omegamap {

@@ -5,10 +5,10 @@
 
 #include <csignal>
 
-#include "atlas/disk.hpp"
 #include "atlas/reader.hpp"
+#include "atlas/storage/disk.hpp"
 #include "cli/shell.hpp"
-#include "cli/terminal.hpp"
+#include "cli/terminal/terminal.hpp"
 
 namespace omegamap {
 namespace {

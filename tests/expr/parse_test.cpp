@@ -1,9 +1,9 @@
-#include "expr/parse.hpp"
+#include "expr/text/parse.hpp"
 
 #include <gtest/gtest.h>
 
-#include "expr/print.hpp"
 #include "expr/random_tree.hpp"
+#include "expr/text/print.hpp"
 
 namespace omegamap {
 namespace {

@@ -2,9 +2,9 @@
 
 #include "expr/derivative.hpp"
 #include "expr/evaluator.hpp"
-#include "expr/parse.hpp"
-#include "expr/print.hpp"
 #include "expr/random_tree.hpp"
+#include "expr/text/parse.hpp"
+#include "expr/text/print.hpp"
 
 namespace omegamap {
 namespace {

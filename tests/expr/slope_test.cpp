@@ -3,8 +3,8 @@
 #include <random>
 
 #include "expr/modular.hpp"
-#include "expr/parse.hpp"
 #include "expr/slope_evaluator.hpp"
+#include "expr/text/parse.hpp"
 
 namespace omegamap {
 namespace {

@@ -5,12 +5,12 @@
 #include <iostream>
 #include <optional>
 
-#include "expr/parse.hpp"
-#include "expr/print.hpp"
 #include "expr/random_tree.hpp"
-#include "expr/unicode.hpp"
-#include "model/draft.hpp"
+#include "expr/text/parse.hpp"
+#include "expr/text/print.hpp"
+#include "expr/text/unicode.hpp"
 #include "model/read.hpp"
+#include "model/reader/model_entries.hpp"
 #include "model/write.hpp"
 
 namespace omegamap {

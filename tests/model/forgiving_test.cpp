@@ -2,7 +2,7 @@
 #include <clocale>
 #include <locale>
 
-#include "expr/print.hpp"
+#include "expr/text/print.hpp"
 #include "model/files.hpp"
 #include "model/write.hpp"
 

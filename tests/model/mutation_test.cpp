@@ -3,7 +3,7 @@
 #include <set>
 
 #include "model/files.hpp"
-#include "model/source.hpp"
+#include "model/text/source.hpp"
 
 /// Aborts if what it read does not read back.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size);

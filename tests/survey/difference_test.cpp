@@ -1,4 +1,4 @@
-#include "survey/difference.hpp"
+#include "survey/resume/difference.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,5 +1,5 @@
 // CTest runs these alone, and again under mpirun on three ranks.
-#include "survey/dispatch.hpp"
+#include "survey/parallel/dispatch.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
-#include "survey/job_size.hpp"
-#include "survey/threads.hpp"
+#include "survey/estimate/job_size.hpp"
+#include "survey/process/threads.hpp"
 
 namespace omegamap {
 namespace {

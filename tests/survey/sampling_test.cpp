@@ -1,4 +1,4 @@
-#include "survey/sampling.hpp"
+#include "survey/points/sampling.hpp"
 
 #include <gtest/gtest.h>
 

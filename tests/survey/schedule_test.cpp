@@ -1,4 +1,4 @@
-#include "survey/schedule.hpp"
+#include "survey/parallel/schedule.hpp"
 
 #include <gtest/gtest.h>
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "claims/search/expedition.hpp"
-#include "claims/search/search_space.hpp"
+#include "claims/search/optimiser/search_space.hpp"
+#include "claims/search/search_run.hpp"
 #include "outcome/description.hpp"
 
 namespace omegamap {

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "claims/search/logbook.hpp"
+#include "claims/search/search_statistics.hpp"
 
 namespace omegamap {
 

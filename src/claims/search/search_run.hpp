@@ -1,0 +1,21 @@
+// One self-contained piece of the search for a counterexample.
+#pragma once
+
+#include "claims/search/claim_tester.hpp"
+#include "claims/search/search_statistics.hpp"
+
+namespace omegamap {
+
+struct Expedition {
+    std::size_t claim = 0;
+    std::uint64_t seed = 1;
+    std::uint64_t number = 0;  ///< among the claim's expeditions
+    std::uint64_t budget = 0;  ///< points
+};
+
+/// Samples where the hypothesis holds, tries its edges exactly and from just inside, and climbs
+/// the conclusion's margin. Stops at the first confirmed witness. The result depends on the model
+/// and the expedition alone. Throws SearchStopped.
+Logbook explore(Prober& prober, const Expedition& expedition);
+
+}  // namespace omegamap

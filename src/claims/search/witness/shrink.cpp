@@ -1,0 +1,143 @@
+#include "claims/search/witness/shrink.hpp"
+
+namespace omegamap {
+namespace {
+
+/// Points tried, and of those the ones that need trajectories or quadrature: each about a second
+/// at worst.
+constexpr int shrink_tries = 4000;
+constexpr double costly_shrink_tries = 500;
+
+double awkwardness_of(double value) {
+    if (value == 0 || value == 1) return value == 0 ? 0.5 : 0;
+    return 3 * significant_digits(value) - 2 + 1.5 * std::abs(std::log10(std::abs(value)));
+}
+
+/// Values to try in place of one, simplest first.
+std::vector<double> rounder_values(double value) {
+    std::vector<double> values{1, 0, 2, 3, 4, 5, 0.5, 0.1, 10, -1, value / 10, value * 10};
+    for (const double factor : {0.3, 0.6, 0.8, 1.25, 1.6, 3.0})
+        values.push_back(rounded(value * factor, 1));
+    for (int digits = 1; digits < significant_digits(value); ++digits) {
+        const double unit = std::pow(10.0, std::floor(std::log10(std::abs(value))) + 1 - digits);
+        for (const int shift : {0, -1, 1}) values.push_back(rounded(value + shift * unit, digits));
+    }
+    std::ranges::stable_sort(values, {}, awkwardness_of);
+    values.erase(std::unique(values.begin(), values.end()), values.end());
+    return values;
+}
+
+class Shrinker {
+public:
+    Shrinker(Prober& prober, std::size_t claim, const SearchSpace& space, const Witness& witness)
+        : prober_(prober), claim_(claim), space_(space), trail_{witness} {
+        for (const std::size_t edge : space.edges()) {
+            if (space.on_edge(witness.parameters, edge)) edges_.push_back(edge);
+        }
+    }
+
+    std::optional<Witness> run(Dice& dice) {
+        for (int digits = 1; digits <= 6 && !offer(space_.round(best(), digits));) ++digits;
+        while (improve_each(dice)) {
+        }
+        // A thin region needs several parameters to move together.
+        while (tries_ < shrink_tries && costly_tries_ < costly_shrink_tries) jolt(dice);
+        // If the roundest is not confirmed, one from half way, and then the suspect itself.
+        for (const std::size_t keep : {(trail_.size() + 1) / 2, std::size_t{1}, std::size_t{0}}) {
+            if (keep == trail_.size()) continue;
+            prober_.look(claim_, best());
+            if (auto witness = prober_.confirm(claim_, trail_.back().starts)) {
+                // Only now: that proof alone would not show that any one start fails.
+                if (prober_.refutes_uniformly(claim_)) witness->evidence = Evidence::certified;
+                return witness;
+            }
+            trail_.resize(keep);
+        }
+        return {};
+    }
+
+private:
+    const Point& best() const { return trail_.back().parameters; }
+
+    bool offer(const Point& point) {
+        if (++tries_ > shrink_tries || costly_tries_ >= costly_shrink_tries) return false;
+        if (awkwardness(point) >= awkwardness(best())) return false;
+        const Needs& needs = prober_.assessor.program.claims[claim_].needs;
+        const Evidence wanted = trail_.back().evidence;
+        const Assessment first = prober_.look(claim_, point);
+        if (needs.quadrature) ++costly_tries_;
+        const bool silent =
+            first.given.truth == Truth::no || (first.hypothesis.truth == Truth::no &&
+                                               !prober_.assessor.model.claims[claim_].both_ways);
+        if (silent || (wanted == Evidence::certified && first.verdict != Verdict::violated))
+            return false;
+        const auto evidence = prober_.suspect(claim_, trail_.back().starts);
+        if (needs.portrait) costly_tries_ += prober_.cost();
+        if (!evidence || *evidence < wanted) return false;
+        trail_.push_back({point, *evidence, trail_.back().starts});
+        return true;
+    }
+
+    /// Offers a point, and if the witness was on an equality edge, the point put back on it.
+    bool offer_on_edges(Point point, Dice& dice) {
+        if (offer(point)) return true;
+        for (const std::size_t edge : edges_) {
+            const std::vector<std::size_t> movable = space_.parameters_of(edge);
+            if (space_.on_edge(point, edge)) continue;
+            tries_ += 4;  // solving takes about that long
+            if (!space_.solve_edge(point, edge, movable[dice.below(movable.size())])) return false;
+        }
+        return !edges_.empty() && offer(point);
+    }
+
+    bool improve_each(Dice& dice) {
+        bool improved = false;
+        for (const std::size_t i : space_.free()) {
+            for (const double value : rounder_values(best()[i])) {
+                if (awkwardness_of(value) >= awkwardness_of(best()[i])) break;
+                if (!space_.in_range(i, value)) continue;
+                Point point = best();
+                point[i] = value;
+                if (offer_on_edges(point, dice)) improved = true;
+            }
+        }
+        return improved;
+    }
+
+    /// Scales a few parameters by one factor or its inverse, as a change of units would.
+    void jolt(Dice& dice) {
+        Point point = best();
+        const double factor = std::exp(dice.normal());
+        for (const std::size_t i : space_.free()) {
+            if (!dice.chance(0.4)) continue;
+            const double moved = dice.chance(0.7) ? point[i] * factor : point[i] / factor;
+            const double value =
+                rounded(moved, dice.chance(0.7) ? 1 : significant_digits(point[i]));
+            if (space_.in_range(i, value)) point[i] = value;
+        }
+        if (offer_on_edges(point, dice)) improve_each(dice);
+    }
+
+    Prober& prober_;
+    std::size_t claim_;
+    const SearchSpace& space_;
+    std::vector<Witness> trail_;  ///< each rounder than the one before
+    std::vector<std::size_t> edges_;
+    int tries_ = 0;
+    double costly_tries_ = 0;
+};
+
+}  // namespace
+
+double awkwardness(std::span<const double> point) {
+    double sum = 0;
+    for (const double value : point) sum += awkwardness_of(value);
+    return sum;
+}
+
+std::optional<Witness> shrink(Prober& prober, std::size_t claim, const SearchSpace& space,
+                              const Witness& suspect, Dice& dice) {
+    return Shrinker(prober, claim, space, suspect).run(dice);
+}
+
+}  // namespace omegamap

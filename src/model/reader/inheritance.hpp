@@ -1,0 +1,32 @@
+// What `extends` would leave without effect: a parameter whose every use was replaced, and a
+// replacement that misses its target by its letter case or its alphabet.
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "model/reader/model_entries.hpp"
+
+namespace omegamap {
+
+/// Watches a draft as the files of one chain are laid over it, the base first.
+class Inheritance {
+public:
+    /// `base` is about to get these parameters and definitions from a file that extends it.
+    void note(const Draft& base, const std::vector<Entry>& parameters,
+              const std::vector<Entry>& definitions);
+    /// Drops those parameters from the finished draft, and refuses those slips.
+    void settle(Draft& draft) const;
+
+private:
+    struct Slip {
+        Entry entry;
+        std::string meant;
+    };
+
+    std::set<std::string> once_used_;
+    std::vector<Slip> slips_;  ///< unless the new name turns out to be used
+};
+
+}  // namespace omegamap

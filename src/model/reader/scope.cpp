@@ -1,0 +1,300 @@
+#include "model/reader/scope.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "expr/text/parse.hpp"
+#include "expr/text/unicode.hpp"
+#include "model/limits.hpp"
+#include "model/reader/fields.hpp"
+#include "model/text/suggest.hpp"
+#include "model/vocabulary.hpp"
+
+namespace omegamap {
+namespace {
+
+void check_name(const Entry& entry) {
+    const std::string& name = entry.key;
+    bool well_formed = is_letter(character_at(name, 0).code);
+    for (std::size_t offset = 0; offset < name.size();) {
+        const Character next = character_at(name, offset);
+        well_formed = well_formed && (is_letter(next.code) || is_digit(next.code));
+        offset += next.size;
+    }
+    if (!well_formed) {
+        const bool derivative = name.ends_with("/dt") || name.ends_with('\'');
+        entry.key_place.fail(
+            fmt::format("'{}' is not a name: {}", name,
+                        derivative ? "the key of an equation is the variable alone"
+                                   : "use letters, digits and '_', and start with a letter"));
+    }
+    if (name.size() > max_name_bytes) {
+        entry.key_place.fail(
+            fmt::format("the name is too long: the limit on names is {} bytes", max_name_bytes));
+    }
+    const char* const meaning = name == "t"                                     ? "time"
+                                : name == "pi" || name == "π"                   ? "a constant"
+                                : spelt(standard_functions, name)               ? "a function"
+                                : spelt(infix_operators, name) || name == "not" ? "an operator"
+                                : term_form(name, false)                        ? "a term of claims"
+                                                                                : nullptr;
+    if (meaning) {
+        entry.key_place.fail(fmt::format("'{}' is {} already; choose another name", name, meaning));
+    }
+}
+
+void collect_names(const Tree& tree, std::vector<const Tree*>& names) {
+    if (tree.op == Op::name) names.push_back(&tree);
+    const TermForm* const form = tree.op == Op::call ? term_form(tree.text, true) : nullptr;
+    if (form && form->arguments == TermArguments::outcome) return;
+    for (const Tree& argument : tree.arguments) collect_names(argument, names);
+}
+
+void expect_outcome(const Entry& entry, const Tree& tree) {
+    const std::vector<std::string> outcomes{"extinction", "equilibrium", "limit_cycle",
+                                            "persistence", "unbounded"};
+    if (tree.op == Op::name && std::count(outcomes.begin(), outcomes.end(), tree.text) > 0) return;
+    entry.inside(tree.offset).fail("expected an outcome" + suggest_or_list(tree.text, outcomes));
+}
+
+[[noreturn]] void refuse_number_as_condition(const Entry& entry, const Tree& tree) {
+    entry.inside(tree.offset).fail("expected a condition such as 'a > 0', but this is a number");
+}
+
+}  // namespace
+
+Scope::Scope(const Draft& draft) : draft_(&draft) {
+    declare(draft.parameters, Symbol::Kind::parameter);
+    declare(draft.equations, Symbol::Kind::variable);
+    declare(draft.definitions, Symbol::Kind::definition);
+    order_definitions();
+}
+
+void Scope::declare(const std::vector<Entry>& entries, Symbol::Kind kind) {
+    for (std::size_t i = 0; i < entries.size(); ++i) {
+        const Entry& entry = entries[i];
+        check_name(entry);
+        const auto [other, fresh] = symbols_.try_emplace(entry.key, Symbol{kind, &entry, i});
+        if (fresh) continue;
+        entry.key_place.fail(
+            fmt::format("'{}' is a {} already, at {}", entry.key,
+                        other->second.kind == Symbol::Kind::parameter ? "parameter" : "variable",
+                        other->second.entry->key_place.where()));
+    }
+}
+
+// Depth first, with a stack of its own: a chain of definitions may be longer than the call stack.
+void Scope::order_definitions() {
+    const std::vector<Entry>& entries = draft_->definitions;
+    struct Visit {
+        Tree tree;
+        std::vector<const Tree*> names;
+        std::size_t next = 0;
+        bool open = false, done = false;
+    };
+    std::vector<Visit> visits(entries.size());
+    std::vector<std::size_t> path;
+    const auto enter = [&](std::size_t index) {
+        visits[index].tree = tree_of(entries[index]);
+        collect_names(visits[index].tree, visits[index].names);
+        visits[index].open = true;
+        path.push_back(index);
+    };
+    for (std::size_t first = 0; first < entries.size(); ++first) {
+        if (!visits[first].done) enter(first);
+        while (!path.empty()) {
+            Visit& visit = visits[path.back()];
+            const Entry& entry = entries[path.back()];
+            if (visit.next == visit.names.size()) {
+                symbols_[entry.key].summary = summarise(entry, visit.tree);
+                definitions_.push_back(
+                    {entry.key, {std::move(visit.tree), entry.text, entry.place.where()}});
+                visit.done = true;
+                path.pop_back();
+                continue;
+            }
+            const Tree& name = *visit.names[visit.next++];
+            const auto used = symbols_.find(name.text);
+            if (used == symbols_.end() || used->second.kind != Symbol::Kind::definition) continue;
+            const std::size_t index = used->second.index;
+            if (!visits[index].open) enter(index);
+            if (visits[index].done || &visits[path.back()] != &visit) continue;
+            std::string circle;
+            for (auto i = std::find(path.begin(), path.end(), index); i != path.end(); ++i) {
+                circle += entries[*i].key + " -> ";
+            }
+            entry.inside(name.offset).fail("circular definition: " + circle + name.text);
+        }
+    }
+}
+
+Formula Scope::formula(const Entry& entry, Role role) {
+    Tree tree = tree_of(entry);
+    const Summary summary = summarise(entry, tree);
+    const auto forbid = [&](const Use& use, std::string_view why) {
+        if (use) entry.inside(use.offset).fail(fmt::format("this uses '{}', {}", use.name, why));
+    };
+    if (role == Role::condition) {
+        forbid(summary.variable, "which varies; a claim may use it inside star, limsup or liminf");
+        if (!summary.is_condition) refuse_number_as_condition(entry, tree);
+    } else {
+        forbid(summary.term, "which only claims may use");
+    }
+    if (role == Role::constant) {
+        refuse_bare_sum(entry, tree);
+        forbid(summary.variable, "but only parameters may appear here");
+        forbid(summary.time, "but only parameters may appear here");
+    }
+    return {std::move(tree), entry.text, entry.place.where()};
+}
+
+std::size_t Scope::variable(const Entry& entry) const {
+    const auto found = symbols_.find(entry.key);
+    if (found == symbols_.end() || found->second.kind != Symbol::Kind::variable) {
+        entry.key_place.fail(fmt::format("'{}' is not a variable: it has no equation{}", entry.key,
+                                         suggest_key(entry.key, variable_names())));
+    }
+    return found->second.index;
+}
+
+Scope::Summary Scope::summarise(const Entry& entry, const Tree& tree) const {
+    if (tree.op == Op::name) return summarise_name(entry, tree);
+    if (tree.op == Op::call) return summarise_call(entry, tree);
+    Summary summary;
+    summary.is_condition = tree.op >= Op::less;
+    for (const Tree& argument : tree.arguments) {
+        include(entry, argument, summary, tree.op >= Op::logical_and);
+    }
+    return summary;
+}
+
+void Scope::include(const Entry& entry, const Tree& part, Summary& whole, bool as_condition) const {
+    const Summary summary = summarise(entry, part);
+    if (as_condition && !summary.is_condition) refuse_number_as_condition(entry, part);
+    if (!whole.variable) whole.variable = summary.variable;
+    if (!whole.time) whole.time = summary.time;
+    if (!whole.term) whole.term = summary.term;
+    whole.size += summary.size;
+    whole.depth = std::max(whole.depth, summary.depth + 1);
+    check_expansion(entry, part, whole);
+}
+
+Scope::Summary Scope::summarise_name(const Entry& entry, const Tree& tree) const {
+    const std::string& name = tree.text;
+    const Use use{name, tree.offset};
+    Summary summary;
+    if (const auto found = symbols_.find(name); found != symbols_.end()) {
+        if (found->second.kind == Symbol::Kind::variable) summary.variable = use;
+        if (found->second.kind != Symbol::Kind::definition) return summary;
+        summary = found->second.summary;
+        summary.variable.offset = summary.time.offset = summary.term.offset = tree.offset;
+        ++summary.depth;
+        check_expansion(entry, tree, summary);
+    } else if (name == "t") {
+        if (!draft_->period) {
+            entry.inside(tree.offset)
+                .fail("'t' needs a period: put period = \"...\" at the top of the file");
+        }
+        summary.time = use;
+    } else if (const TermForm* form = term_form(name, false)) {
+        summary.is_condition = form->is_condition;
+        summary.term = use;
+    } else if (name != "pi") {
+        refuse_name(entry, tree);
+    }
+    return summary;
+}
+
+Scope::Summary Scope::summarise_call(const Entry& entry, const Tree& tree) const {
+    const TermForm* const form = term_form(tree.text, true);
+    if (!form) refuse_function(entry, tree);
+    const TermArguments kind = form->arguments;
+    const std::size_t count = kind == TermArguments::state ? draft_->equations.size()
+                              : kind == TermArguments::variable_and_expression ? 2
+                                                                               : 1;
+    if (tree.arguments.size() != count) {
+        entry.inside(tree.offset)
+            .fail(fmt::format("{} takes {} argument{}, not {}: {}", tree.text, count,
+                              count == 1 ? "" : "s", tree.arguments.size(), form->usage));
+    }
+    if (kind == TermArguments::variable_and_expression && !draft_->space) {
+        entry.inside(tree.offset).fail(tree.text + " needs a model with [space]");
+    }
+    Summary summary;
+    if (kind == TermArguments::outcome) {
+        expect_outcome(entry, tree.arguments[0]);
+    } else {
+        if (kind == TermArguments::variable || kind == TermArguments::variable_and_expression) {
+            expect_variable(entry, tree.arguments[0]);
+        }
+        for (const Tree& argument : tree.arguments) include(entry, argument, summary, false);
+    }
+    summary.is_condition = form->is_condition;
+    summary.term = {tree.text, tree.offset};
+    if (kind != TermArguments::state) summary.variable = {};
+    return summary;
+}
+
+void Scope::check_expansion(const Entry& entry, const Tree& tree, const Summary& summary) {
+    if (summary.size <= max_expanded_size && summary.depth <= max_tree_depth) return;
+    const bool large = summary.size > max_expanded_size;
+    entry.inside(tree.offset)
+        .fail(fmt::format("with its definitions written out this is too {}: the limit on the {} "
+                          "of expanded definitions is {}",
+                          large ? "large" : "deep", large ? "size" : "depth",
+                          large ? max_expanded_size : max_tree_depth));
+}
+
+void Scope::expect_variable(const Entry& entry, const Tree& tree) const {
+    const auto variables = variable_names();
+    if (tree.op == Op::name && std::count(variables.begin(), variables.end(), tree.text) > 0) {
+        return;
+    }
+    entry.inside(tree.offset).fail("expected a variable" + suggest_or_list(tree.text, variables));
+}
+
+void Scope::refuse_name(const Entry& entry, const Tree& tree) const {
+    const Place place = entry.inside(tree.offset);
+    if (const TermForm* form = term_form(tree.text, true)) {
+        place.fail(fmt::format("{} needs an argument: {}", tree.text, form->usage));
+    }
+    std::vector<std::string> known{"pi"};
+    if (draft_->period) known.emplace_back("t");
+    for (const auto& [name, symbol] : symbols_) known.push_back(name);
+    std::string advice = suggest_product(tree.text, known);
+    for (const TermForm& form : term_forms) known.emplace_back(form.name);
+    if (advice.empty() && tree.text == "e") advice = "; for the exponential, write exp(...)";
+    if (advice.empty()) advice = suggest_nearest(tree.text, known);
+    if (advice.empty()) advice = "; declare it in [parameters] or [definitions]";
+    place.fail(fmt::format("unknown name '{}'{}", tree.text, advice));
+}
+
+void Scope::refuse_function(const Entry& entry, const Tree& tree) const {
+    const Place place = entry.inside(tree.offset);
+    if (term_form(tree.text, false)) place.fail(tree.text + " takes no arguments");
+    const bool of_time = tree.arguments.size() == 1 && tree.arguments[0].text == "t";
+    if (of_time && symbols_.contains(tree.text)) {
+        place.fail(fmt::format("'{0}' is not a function; write {0} for {0}(t)", tree.text));
+    }
+    std::vector<std::string> known{"pi", "t"};
+    for (const auto& [name, symbol] : symbols_) known.push_back(name);
+    const std::string product = suggest_product(tree.text, known);
+    std::vector<std::string> functions;
+    functions.reserve(standard_functions.size() + term_forms.size());
+    for (const Spelling& function : standard_functions) functions.emplace_back(function.text);
+    for (const TermForm& form : term_forms) functions.emplace_back(form.name);
+    if (!product.empty())
+        place.fail(fmt::format("'{}' is not a function{}*(...)", tree.text, product));
+    place.fail(
+        fmt::format("unknown function '{}'{}", tree.text, suggest_or_list(tree.text, functions)));
+}
+
+std::vector<std::string> Scope::variable_names() const {
+    std::vector<std::string> result;
+    result.reserve(draft_->equations.size());
+    for (const Entry& equation : draft_->equations) result.push_back(equation.key);
+    return result;
+}
+
+}  // namespace omegamap

@@ -1,0 +1,45 @@
+// What the master and the workers say to each other.
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "survey/parallel/schedule.hpp"
+#include "survey/process/world.hpp"
+
+namespace omegamap {
+
+struct Note {
+    enum class Kind {
+        ask,       ///< up: send a tile
+        tile,      ///< down: the answer, empty if nothing is left
+        progress,  ///< up, and down as its receipt
+        halt,      ///< up or down: everyone is to stop
+        leave,     ///< a worker's last note, and the master's last note to it
+    };
+    Kind kind = Kind::progress;
+    int rank = 0;  ///< the worker's
+    Request request{};
+    Tile tile{};
+    std::uint64_t left = 0;      ///< items that the master has not handed out
+    std::uint64_t finished = 0;  ///< items that the worker has finished since its last note
+};
+
+/// Carries notes in order, and never waits for one. Rank 0 is the master and also a worker.
+class Post {
+public:
+    enum class Way { up, down };
+
+    explicit Post(const World& world) : world_(&world) {}
+
+    void send(Way way, const Note& note);
+    std::optional<Note> receive(Way way);
+
+private:
+    std::deque<Note>& own(Way way) { return way == Way::up ? own_up_ : own_down_; }
+
+    const World* world_;
+    std::deque<Note> own_up_, own_down_;  ///< between rank 0 and itself
+};
+
+}  // namespace omegamap

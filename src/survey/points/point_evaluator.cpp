@@ -1,0 +1,27 @@
+#include "survey/points/point_evaluator.hpp"
+
+#include <utility>
+
+namespace omegamap {
+
+Examiner::Examiner(const Model& model, const Numerics& numerics)
+    : classifier_(make_classifier(model, numerics)), judge_(model) {}
+
+std::optional<Record> Examiner::examine(std::vector<double> parameters, const Starts& starts,
+                                        const Interrupt& interrupt) {
+    std::optional<Portrait> portrait = classifier_->classify(parameters, starts, interrupt);
+    if (!portrait) return {};
+    std::vector<Verdict> verdicts = judge_.verdicts(parameters, *portrait);
+    return Record{std::move(parameters), std::move(*portrait), std::move(verdicts),
+                  judge_.hypotheses()};
+}
+
+std::vector<std::string> survivor_names(const Model& model, const Attractor& attractor) {
+    std::vector<std::string> names;
+    for (std::size_t i = 0; i < model.variables.size(); ++i) {
+        if (attractor.survivors >> i & 1) names.push_back(model.variables[i].name);
+    }
+    return names;
+}
+
+}  // namespace omegamap

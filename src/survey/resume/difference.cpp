@@ -1,0 +1,114 @@
+#include "survey/resume/difference.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <iterator>
+
+#include "atlas/reader.hpp"
+#include "expr/text/print.hpp"
+#include "model/write.hpp"
+#include "outcome/description.hpp"
+
+namespace omegamap {
+namespace {
+
+/// What is said, and its value. A list of names comes before the facts about its members, so two
+/// surveys' facts line up until the first difference.
+using Facts = std::vector<std::pair<std::string, std::string>>;
+
+std::string spelled(const std::optional<Formula>& formula) {
+    return formula ? print_expression(formula->tree) : "absent";
+}
+
+template <class List, class Get>
+std::string bracketed(const List& list, Get get) {
+    std::string text;
+    for (const auto& item : list) {
+        text += fmt::format("{}{}", text.empty() ? "" : ", ", std::invoke(get, item));
+    }
+    return "[" + text + "]";
+}
+
+void add_equations(Facts& facts, const Model& model) {
+    facts.emplace_back("the list of parameters", bracketed(model.parameters, &Parameter::name));
+    facts.emplace_back("the list of variables", bracketed(model.variables, &Variable::name));
+    for (const Variable& variable : model.variables) {
+        facts.emplace_back("the equation of " + variable.name, spelled(variable.equation));
+        facts.emplace_back(variable.name, variable.is_signed ? "signed" : "a population");
+        facts.emplace_back("the start box of " + variable.name,
+                           fmt::format("[{}, {}], {}", spelled(variable.from), spelled(variable.to),
+                                       name(variable.scale)));
+    }
+    std::vector<Definition> definitions = model.definitions;
+    std::ranges::sort(definitions, {}, &Definition::name);
+    facts.emplace_back("the list of definitions", bracketed(definitions, &Definition::name));
+    for (const Definition& definition : definitions) {
+        facts.emplace_back("the definition of " + definition.name, spelled(definition.formula));
+    }
+    facts.emplace_back("the period", spelled(model.period));
+    std::ranges::move(Description(model).settings(), std::back_inserter(facts));
+}
+
+void add_claims(Facts& facts, const Model& model) {
+    facts.emplace_back("the list of claims", bracketed(model.claims, &Claim::id));
+    const auto setting = [&](const Setting& each) {
+        return fmt::format("{} = {}", model.parameters[each.parameter].name, each.value);
+    };
+    for (const Claim& claim : model.claims) {
+        const std::string of = " of the claim " + claim.id;
+        facts.emplace_back("'at'" + of, bracketed(claim.at, setting));
+        facts.emplace_back("'given'" + of, spelled(claim.given));
+        facts.emplace_back("the hypothesis" + of,
+                           (claim.both_ways ? "iff " : "") + spelled(claim.hypothesis));
+        facts.emplace_back("the conclusion" + of, spelled(claim.conclusion));
+    }
+}
+
+Facts facts_of(const Survey& survey) {
+    Facts facts;
+    add_equations(facts, survey.model);
+    add_claims(facts, survey.model);
+    const auto add = [&](const std::string& what, const auto& value) {
+        facts.emplace_back(what, fmt::format("{}", value));
+    };
+    add("starts", survey.starts);
+    add("seed", survey.seed);
+    add("samples", survey.samples);
+    add("tolerance", survey.numerics.tolerance);
+    add("shortcuts", survey.numerics.shortcuts);
+    add("max_steps", survey.numerics.max_steps);
+    add("attractors", survey.numerics.attractors);
+    const auto name = [&](const Axis& axis) {
+        return survey.model.parameters[axis.parameter].name;
+    };
+    add("the list of axes", bracketed(survey.axes, name));
+    std::vector<double> values = survey.parameters;
+    for (const Axis& axis : survey.axes) {
+        add("the axis " + name(axis),
+            fmt::format("from {} to {}, {}", axis.from, axis.to, omegamap::name(axis.scale)));
+        add("the number of points of " + name(axis), axis.values.size());
+        values[axis.parameter] = 0;
+    }
+    for (std::size_t i = 0; i < values.size(); ++i) add(survey.model.parameters[i].name, values[i]);
+    return facts;
+}
+
+}  // namespace
+
+std::optional<std::string> survey_difference(const Survey& stored, const Survey& given) {
+    const Facts old = facts_of(stored), now = facts_of(given);
+    const auto [before, after] = std::ranges::mismatch(old, now);
+    if (before != old.end() && after != now.end()) {
+        return fmt::format("{} is {} in the atlas, but {} in the survey", before->first,
+                           before->second, after->second);
+    }
+    for (std::size_t i = 0; i < stored.axes.size(); ++i) {
+        if (same_coordinates(stored.axes[i].values, given.axes[i].values)) continue;
+        return fmt::format("the axis {} has other values in the atlas than in the survey",
+                           stored.model.parameters[stored.axes[i].parameter].name);
+    }
+    return {};
+}
+
+}  // namespace omegamap
