@@ -14,8 +14,8 @@ import xarray as xr
 from omegamap import _atlas, _codes
 from omegamap._axis import Axis
 from omegamap._report import payload, sections, thinning
-from omegamap._report.census import Census, take_census
 from omegamap._report.markup import Markup, join, tag
+from omegamap._report.totals import Totals, count_totals
 
 # A 512 x 512 atlas is shown whole; a screen has no pixels for many more cells.
 MOST_POINTS = 512 * 512
@@ -74,13 +74,13 @@ def _coordinates(atlas: xr.Dataset, selection: thinning.Selection) -> list[_atla
     return [atlas[name].values[place] for name, place in zip(names, places, strict=True)]
 
 
-def _data(atlas: xr.Dataset, path: Path, census: Census) -> tuple[str, list[str]]:
+def _data(atlas: xr.Dataset, path: Path, totals: Totals) -> tuple[str, list[str]]:
     """The JSON that the script reads, and what the reader must be told of it."""
     points, names = atlas["checksum"].size, _atlas.axis_names(atlas)
     width = sum(atlas[name].size for name in payload.datasets(atlas)) // points + len(names)
     room = max(min(MOST_POINTS, MOST_VALUES // width), 1)
     while True:
-        selection = thinning.select(atlas, census.violations, room)
+        selection = thinning.select(atlas, totals.violations, room)
         columns, damaged = payload.gather(atlas, selection.indices)
         sampled = _atlas.is_sampled(atlas)
         sides = [columns.pop(name) for name in names] if sampled else _coordinates(atlas, selection)
@@ -147,9 +147,9 @@ def _map_section() -> Markup:
 
 
 def of_atlas(atlas: xr.Dataset, path: Path, searches: list[Markup]) -> str:
-    census = take_census(atlas)
-    data, notes = _data(atlas, path, census)
-    points, pending = census.regimes.sum(), census.regimes[0]
+    totals = count_totals(atlas)
+    data, notes = _data(atlas, path, totals)
+    points, pending = totals.regimes.sum(), totals.regimes[0]
     if atlas.attrs["program_version"] == "0.1.0":
         notes.insert(
             0,
@@ -159,9 +159,9 @@ def of_atlas(atlas: xr.Dataset, path: Path, searches: list[Markup]) -> str:
         )
     if pending:
         notes.append(f"The atlas is unfinished: {pending:,} of {points:,} points are pending.")
-    if census.coarse:
+    if totals.coarse:
         notes.append(
-            f"The grid in space is too coarse at {census.coarse:,} of {points:,} points, whose "
+            f"The grid in space is too coarse at {totals.coarse:,} of {points:,} points, whose "
             "results may be the grid's and not the equations'. Raise `cells` in the model."
         )
     facts = (
@@ -173,8 +173,8 @@ def of_atlas(atlas: xr.Dataset, path: Path, searches: list[Markup]) -> str:
         tag("p", facts),
         *(tag("p", note, class_="note") for note in notes if note),
         _map_section(),
-        sections.regime_section(census),
-        sections.claim_section(atlas, census),
+        sections.regime_section(totals),
+        sections.claim_section(atlas, totals),
         *searches,
         sections.model_section(atlas),
         # Without "<", no text in the data can end its element.

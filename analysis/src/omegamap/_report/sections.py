@@ -7,8 +7,8 @@ import xarray as xr
 
 from omegamap import _atlas
 from omegamap._codes import REGIMES, VERDICT_MEANINGS, VERDICTS, VIOLATED, spoken
-from omegamap._report.census import Census
 from omegamap._report.markup import Markup, chip, join, table, tag
+from omegamap._report.totals import Totals
 
 
 def read_model(atlas: xr.Dataset) -> dict[str, Any]:
@@ -69,10 +69,10 @@ def model_section(atlas: xr.Dataset) -> Markup:
     )
 
 
-def regime_section(census: Census) -> Markup:
+def regime_section(totals: Totals) -> Markup:
     rows = [
-        [chip(colour, spoken(name)), f"{count:,}", f"{100 * count / census.regimes.sum():.4g}%"]
-        for (name, colour), count in zip(REGIMES.items(), census.regimes, strict=True)
+        [chip(colour, spoken(name)), f"{count:,}", f"{100 * count / totals.regimes.sum():.4g}%"]
+        for (name, colour), count in zip(REGIMES.items(), totals.regimes, strict=True)
         if count
     ]
     return tag("section", tag("h2", "Regimes"), table(["Regime", "Points", "Share"], rows))
@@ -85,11 +85,11 @@ def _statement(claim: dict[str, Any]) -> Markup:
     return join(tag("div", tag("em", key), " ", tag("code", text)) for key, text in lines)
 
 
-def claim_section(atlas: xr.Dataset, census: Census) -> Markup:
+def claim_section(atlas: xr.Dataset, totals: Totals) -> Markup:
     rows = []
     for number, claim in enumerate(read_model(atlas).get("claims", [])):
-        counts: list[object] = [f"{count:,}" for count in census.verdicts[number]]
-        if census.verdicts[number, VIOLATED]:
+        counts: list[object] = [f"{count:,}" for count in totals.verdicts[number]]
+        if totals.verdicts[number, VIOLATED]:
             counts[VIOLATED] = tag("strong", counts[VIOLATED], class_="violated")
         name = tag("button", claim["id"], data_claim=number)
         rows.append([join([name, tag("small", claim.get("source", ""))]), _statement(claim)])

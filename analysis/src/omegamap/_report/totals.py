@@ -11,14 +11,14 @@ from omegamap._codes import REGIMES, VERDICTS, VIOLATED
 
 
 @dataclass(frozen=True)
-class Census:
+class Totals:
     regimes: Array  # points by code
     verdicts: Array  # [claim, code]
     violations: list[Array]  # for each claim, the indices of the points, rising
     coarse: int  # points at which the grid in space is too coarse
 
 
-def take_census(atlas: xr.Dataset) -> Census:
+def count_totals(atlas: xr.Dataset) -> Totals:
     claims = len(_atlas.labels(atlas, "claim"))
     regimes = np.zeros(len(REGIMES), np.int64)
     verdicts = np.zeros((claims, len(VERDICTS)), np.int64)
@@ -33,7 +33,7 @@ def take_census(atlas: xr.Dataset) -> Census:
             verdicts[claim] += _tally(codes, len(VERDICTS))
             found = np.flatnonzero(codes == VIOLATED) + places.start
             violations[claim].append(found.astype(np.uint32))
-    return Census(regimes, verdicts, [np.concatenate(parts) for parts in violations], coarse)
+    return Totals(regimes, verdicts, [np.concatenate(parts) for parts in violations], coarse)
 
 
 def _tally(codes: Array, count: int) -> Array:
