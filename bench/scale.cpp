@@ -48,11 +48,11 @@ struct Costs {
 /// Rank 1 keeps many requests on their way, so that the master is never idle.
 double time_master(const World& world) {
     constexpr int requests = 200'000, ahead = 200;
-    Post post(world);
+    MessageChannel channel(world);
     double busy = 0;
     if (world.is_root()) {
-        Master master(world, post, Schedule({{0, side * side}}, 2));
-        post.send(Post::Way::up, {Note::Kind::leave, 0});
+        Master master(world, channel, Schedule({{0, side * side}}, 2));
+        channel.send(MessageChannel::Direction::up, {Message::Kind::leave, 0});
         while (!master.all_left()) {
             const double before = thread_seconds();
             if (master.serve()) busy += thread_seconds() - before;
@@ -61,8 +61,9 @@ double time_master(const World& world) {
     }
     for (int sent = 0, answered = 0; answered <= requests;) {
         if (sent <= requests && sent < answered + ahead) {
-            post.send(Post::Way::up, {sent++ < requests ? Note::Kind::ask : Note::Kind::leave, 1});
-        } else if (post.receive(Post::Way::down)) {
+            channel.send(MessageChannel::Direction::up,
+                         {sent++ < requests ? Message::Kind::ask : Message::Kind::leave, 1});
+        } else if (channel.receive(MessageChannel::Direction::down)) {
             ++answered;
         }
     }
@@ -100,10 +101,10 @@ void time_writes(const Survey& survey, const char* file, Costs& costs) {
 }
 
 std::vector<double> time_every_point(const World& world, const Survey& survey) {
-    Surveyor surveyor(survey, world.threads());
-    std::vector<std::uint64_t> indices(surveyor.layout().points);
+    RowEvaluator evaluator(survey, world.threads());
+    std::vector<std::uint64_t> indices(evaluator.layout().points);
     std::iota(indices.begin(), indices.end(), 0);
-    return time_points(world, surveyor, indices).value();
+    return time_points(world, evaluator, indices).value();
 }
 
 template <class Value>
@@ -115,10 +116,10 @@ using Earliest = std::priority_queue<std::pair<double, Value>,
 class ReplayedRank {
 public:
     ReplayedRank(const Costs& costs, std::size_t threads, std::size_t ranks)
-        : costs_(&costs), threads_(threads), appetite_(threads, ranks, costs.largest_tile) {}
+        : costs_(&costs), threads_(threads), policy_(threads, ranks, costs.largest_tile) {}
 
     Request request() {
-        return appetite_.request(std::exchange(items_, 0), std::exchange(seconds_, 0));
+        return policy_.request(std::exchange(items_, 0), std::exchange(seconds_, 0));
     }
 
     /// Takes the master's answer, and goes on to its next request or else to its end.
@@ -127,13 +128,13 @@ public:
         now = time;
         if (tile.count > 0) tiles_.push_back(tile);
         load_.waiting += tile.count;
-        appetite_.received(tile.count, left);
+        policy_.received(tile.count, left);
         begin_items();
-        while (tile.count > 0 ? !appetite_.is_hungry(load_) : next_event() < never) advance();
+        while (tile.count > 0 ? !policy_.needs_work(load_) : next_event() < never) advance();
         if (tile.count == 0) now = std::max(now, writing_until_);
     }
 
-    /// How long a note may go unseen: the worst case, for a write like the latest.
+    /// How long a message may go unseen: the worst case, for a write like the latest.
     double deafness() const { return costs_->deafness(latest_written_); }
 
     double now = 0, useful = 0;
@@ -149,15 +150,17 @@ private:
     };
 
     double next_item() const { return running_.empty() ? never : running_.top().first; }
-    double next_harvest() const { return load_.ripe > 0 ? std::max(now, writing_until_) : never; }
-    double next_event() const { return std::min(next_item(), next_harvest()); }
+    double next_write() const {
+        return load_.unwritten > 0 ? std::max(now, writing_until_) : never;
+    }
+    double next_event() const { return std::min(next_item(), next_write()); }
 
     void advance() {
-        const bool is_harvest = next_harvest() <= next_item();
+        const bool is_write = next_write() <= next_item();
         now = next_event();
-        if (!is_harvest) return finish_item();
-        writing_until_ = now + std::exchange(ripe_seconds_, 0);
-        load_.ripe = 0;
+        if (!is_write) return finish_item();
+        writing_until_ = now + std::exchange(unwritten_seconds_, 0);
+        load_.unwritten = 0;
     }
 
     void begin_items() {
@@ -182,8 +185,8 @@ private:
         seconds_ += item.cost;
         useful += item.cost;
         if (item.ends_tile > 0) {
-            ++load_.ripe;
-            ripe_seconds_ += costs_->write(item.ends_tile);
+            ++load_.unwritten;
+            unwritten_seconds_ += costs_->write(item.ends_tile);
             latest_written_ = item.ends_tile;
         }
         begin_items();
@@ -191,12 +194,12 @@ private:
 
     const Costs* costs_;
     std::size_t threads_;
-    Appetite appetite_;
+    RequestPolicy policy_;
     Load load_;
     std::deque<Tile> tiles_;
     Earliest<Item> running_;
     std::uint64_t begun_ = 0, items_ = 0, latest_written_ = 0;
-    double seconds_ = 0, ripe_seconds_ = 0, writing_until_ = 0;
+    double seconds_ = 0, unwritten_seconds_ = 0, writing_until_ = 0;
 };
 
 void replay(Costs costs, std::size_t cores, std::size_t threads, double slowdown) {

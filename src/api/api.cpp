@@ -73,8 +73,9 @@ PointResult LoadedModel::classify(const NamedValues& parameters,
         within<std::uint64_t>(options.starts.value_or(Starts().count), 1, max_starts, "starts"),
         options.seed.value_or(Starts().seed), options.index};
 
-    const Record record =
-        Examiner(model, numerics).examine(assign_parameters(model, assignments), starts).value();
+    const Record record = PointEvaluator(model, numerics)
+                              .evaluate(assign_parameters(model, assignments), starts)
+                              .value();
     PointResult result{record.portrait.regime(),
                        {},
                        record.portrait.count(Outcome::undecided),

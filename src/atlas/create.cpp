@@ -177,25 +177,25 @@ void write_skeleton(const std::filesystem::path& path, const Survey& survey) {
 }  // namespace
 
 void create_atlas(const std::filesystem::path& path, const Survey& survey) {
-    const std::filesystem::path draft = hidden_beside(path, "new");
+    const std::filesystem::path temporary = hidden_beside(path, "new");
     bool is_borrowed = false;
     try {
-        std::filesystem::remove(draft);
-        // An empty file becomes the draft, so that the atlas has its striping and permissions.
+        std::filesystem::remove(temporary);
+        // An empty file is reused, so that the atlas has its striping and permissions.
         if (is_empty_file(path)) {
-            std::filesystem::rename(link_target(path), draft);
+            std::filesystem::rename(link_target(path), temporary);
             is_borrowed = true;
         }
         // First as a trial: HDF5 cannot close a file that it failed to write.
-        reserve_space(draft, atlas_bytes(survey));
-        write_skeleton(draft, survey);
-        reserve_space(draft, std::filesystem::file_size(draft));
-        replace_durably(draft, path);
+        reserve_space(temporary, atlas_bytes(survey));
+        write_skeleton(temporary, survey);
+        reserve_space(temporary, std::filesystem::file_size(temporary));
+        replace_durably(temporary, path);
     } catch (const std::exception& error) {
         std::error_code ignored;
-        if (is_borrowed) std::filesystem::resize_file(draft, 0, ignored);
-        if (is_borrowed && !ignored) std::filesystem::rename(draft, link_target(path), ignored);
-        std::filesystem::remove(draft, ignored);
+        if (is_borrowed) std::filesystem::resize_file(temporary, 0, ignored);
+        if (is_borrowed && !ignored) std::filesystem::rename(temporary, link_target(path), ignored);
+        std::filesystem::remove(temporary, ignored);
         throw std::runtime_error(fmt::format("cannot create {}: {}", path.string(), error.what()));
     }
 }

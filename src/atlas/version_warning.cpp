@@ -2,7 +2,7 @@
 
 namespace omegamap {
 
-std::optional<std::string> advisory(const AtlasReader& atlas) {
+std::optional<std::string> version_warning(const AtlasReader& atlas) {
     if (atlas.program_version() != "0.1.0") return {};
     return "omegamap 0.1.0 computed this atlas, or began it, so it may hold wrong labels for "
            "models other than the built-in ones. Resuming keeps those labels. To compute it "

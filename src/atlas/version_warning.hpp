@@ -9,6 +9,6 @@
 namespace omegamap {
 
 /// A warning, with the remedy, if that release is known to give wrong labels.
-std::optional<std::string> advisory(const AtlasReader& atlas);
+std::optional<std::string> version_warning(const AtlasReader& atlas);
 
 }  // namespace omegamap

@@ -9,12 +9,12 @@ constexpr double loosest_agreement = 1e-4;
 /// relatively, from one on its other side.
 constexpr double trajectory_resolution = 1e-12;
 
-Ruling negated(const Ruling& a) {
+ConditionValue negated(const ConditionValue& a) {
     return {opposite(a.truth), {-a.margin.relative, -a.margin.absolute}};
 }
 
 /// A margin that has the sign of the truth, whatever hinted at it.
-Ruling consistent(Ruling a) {
+ConditionValue consistent(ConditionValue a) {
     if (a.truth == Truth::unknown) return a;
     const double sign = a.truth == Truth::yes ? 1 : -1;
     for (double* margin : {&a.margin.relative, &a.margin.absolute}) {
@@ -45,7 +45,7 @@ Verdict verdict_of(Truth hypothesis, Truth conclusion, bool both_ways) {
     return conclusion == Truth::yes ? Verdict::slack : Verdict::outside;
 }
 
-bool too_close_for_trajectories(const Ruling& a) {
+bool too_close_for_trajectories(const ConditionValue& a) {
     return a.margin.relative != 0 && std::abs(a.margin.relative) < trajectory_resolution;
 }
 
@@ -55,9 +55,9 @@ Assessor::Assessor(const Model& assessed)
     : model(assessed),
       program(compile_claims(assessed)),
       terms(assessed, program),
-      precedents_(program.conditions.size()) {}
+      cache_(program.conditions.size()) {}
 
-Ruling Assessor::comparison(const Condition& condition) {
+ConditionValue Assessor::comparison(const Condition& condition) {
     const std::vector<Quantity> sides = terms.outputs(condition.index);
     const Interval& left = sides[0].value;
     const Interval& right = sides[1].value;
@@ -81,12 +81,12 @@ Ruling Assessor::comparison(const Condition& condition) {
     return consistent({truth, {gap == 0 ? 0 : gap / magnitude, gap}});
 }
 
-Ruling Assessor::junction(const Condition& condition) {
+ConditionValue Assessor::junction(const Condition& condition) {
     // "a or b" is "not (not a and not b)".
     const bool any = condition.kind == Condition::Kind::any;
-    Ruling result{Truth::yes};
+    ConditionValue result{Truth::yes};
     for (const std::size_t index : condition.parts) {
-        const Ruling next = any ? negated(part(index)) : part(index);
+        const ConditionValue next = any ? negated(part(index)) : part(index);
         result = {both(result.truth, next.truth),
                   {joint_margin(result.margin.relative, next.margin.relative),
                    joint_margin(result.margin.absolute, next.margin.absolute)}};
@@ -94,7 +94,7 @@ Ruling Assessor::junction(const Condition& condition) {
     return consistent(any ? negated(result) : result);
 }
 
-Ruling Assessor::afresh(const Condition& condition) {
+ConditionValue Assessor::compute(const Condition& condition) {
     switch (condition.kind) {
         case Condition::Kind::comparison: return comparison(condition);
         case Condition::Kind::negation: return negated(part(condition.parts.front()));
@@ -106,13 +106,13 @@ Ruling Assessor::afresh(const Condition& condition) {
     }
 }
 
-Ruling Assessor::part(std::size_t condition) {
-    Precedent& last = precedents_[condition];
-    if (last.round != round_) last = {round_, afresh(program.conditions[condition])};
-    return last.ruling;
+ConditionValue Assessor::part(std::size_t condition) {
+    CachedValue& last = cache_[condition];
+    if (last.round != round_) last = {round_, compute(program.conditions[condition])};
+    return last.value;
 }
 
-Ruling Assessor::ruling(std::size_t condition) {
+ConditionValue Assessor::evaluate(std::size_t condition) {
     ++round_;
     return part(condition);
 }
@@ -125,10 +125,10 @@ Assessment Assessor::assess(std::size_t claim) {
     for (const Setting& setting : model.claims[claim].at) {
         if (terms.parameters()[setting.parameter] != setting.value) return result;
     }
-    result.given = ruling(compiled.given);
+    result.given = evaluate(compiled.given);
     if (result.given.truth == Truth::no) return result;
-    result.hypothesis = ruling(compiled.hypothesis);
-    result.conclusion = ruling(compiled.conclusion);
+    result.hypothesis = evaluate(compiled.hypothesis);
+    result.conclusion = evaluate(compiled.conclusion);
     result.verdict =
         verdict_of(result.hypothesis.truth, result.conclusion.truth, model.claims[claim].both_ways);
     const bool fragile =

@@ -6,15 +6,15 @@
 
 namespace omegamap {
 
-struct Ruling {
+struct ConditionValue {
     Truth truth = Truth::unknown;
     Margin margin = {};
 };
 
 struct Assessment {
-    Ruling given;  ///< `at` included. If it fails, the others are not looked at.
-    Ruling hypothesis;
-    Ruling conclusion;
+    ConditionValue given;  ///< `at` included. If it fails, the others are not looked at.
+    ConditionValue hypothesis;
+    ConditionValue conclusion;
     Verdict verdict = Verdict::unknown;
 };
 
@@ -30,26 +30,26 @@ public:
     const Program program;
     Terms terms;
 
-    Ruling ruling(std::size_t condition);
+    ConditionValue evaluate(std::size_t condition);
     Assessment assess(std::size_t claim);
     /// The strongest evidence on which the claim is violated, if any is enough. A proof counts
     /// only if the portrait, where there is one, agrees with it.
     std::optional<Evidence> refutation(std::size_t claim, const Portrait* portrait);
 
 private:
-    struct Precedent {
+    struct CachedValue {
         std::uint64_t round = 0;
-        Ruling ruling;
+        ConditionValue value;
     };
 
-    /// Definitions share conditions, so within one call of `ruling` each is ruled on only once.
-    Ruling part(std::size_t condition);
-    Ruling afresh(const Condition& condition);
-    Ruling comparison(const Condition& condition);
-    Ruling junction(const Condition& condition);
+    /// Definitions share conditions, so within one call of `evaluate` each is computed only once.
+    ConditionValue part(std::size_t condition);
+    ConditionValue compute(const Condition& condition);
+    ConditionValue comparison(const Condition& condition);
+    ConditionValue junction(const Condition& condition);
 
     std::uint64_t round_ = 0;
-    std::vector<Precedent> precedents_;  ///< by condition
+    std::vector<CachedValue> cache_;  ///< by condition
 };
 
 }  // namespace omegamap

@@ -11,15 +11,16 @@ std::string_view name(Verdict verdict) {
     return names.at(static_cast<std::size_t>(verdict));
 }
 
-struct Judge::State : Assessor {
+struct ClaimChecker::State : Assessor {
     using Assessor::Assessor;
     std::vector<Truth> hypotheses;
 };
 
-Judge::Judge(const Model& model) : state_(std::make_unique<State>(model)) {}
-Judge::~Judge() = default;
+ClaimChecker::ClaimChecker(const Model& model) : state_(std::make_unique<State>(model)) {}
+ClaimChecker::~ClaimChecker() = default;
 
-std::vector<Verdict> Judge::verdicts(std::span<const double> parameters, const Portrait& portrait) {
+std::vector<Verdict> ClaimChecker::verdicts(std::span<const double> parameters,
+                                            const Portrait& portrait) {
     state_->terms.move_to(parameters);
     state_->terms.rest_on(&portrait, Evidence::sampled);
     std::vector<Verdict> result(state_->model.claims.size());
@@ -32,6 +33,6 @@ std::vector<Verdict> Judge::verdicts(std::span<const double> parameters, const P
     return result;
 }
 
-const std::vector<Truth>& Judge::hypotheses() const { return state_->hypotheses; }
+const std::vector<Truth>& ClaimChecker::hypotheses() const { return state_->hypotheses; }
 
 }  // namespace omegamap

@@ -18,11 +18,11 @@ enum class Verdict : std::uint8_t { pending, agrees, violated, slack, outside, u
 std::string_view name(Verdict verdict);
 
 /// Holds a model's compiled claims and one thread's work space: make one per thread.
-class Judge {
+class ClaimChecker {
 public:
-    /// The model must outlive the judge. Throws InputError if a claim makes no sense.
-    explicit Judge(const Model& model);
-    ~Judge();
+    /// The model must outlive the checker. Throws InputError if a claim makes no sense.
+    explicit ClaimChecker(const Model& model);
+    ~ClaimChecker();
 
     /// One verdict per claim, in the model's order.
     std::vector<Verdict> verdicts(std::span<const double> parameters, const Portrait& portrait);

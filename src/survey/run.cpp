@@ -35,7 +35,7 @@ void prepare_atlas(const fs::path& survey_file, const fs::path& atlas, Existing 
     const Survey survey = looks_like_atlas(survey_file) ? AtlasReader(survey_file).survey()
                                                         : load_survey(survey_file);
     // A model that cannot be compiled is refused before any file is touched.
-    const Examiner trial(survey.model, survey.numerics);
+    const PointEvaluator check(survey.model, survey.numerics);
     if (exists && existing == Existing::resume) {
         if (const auto difference = survey_difference(AtlasReader(atlas).survey(), survey)) {
             throw InputError(
@@ -64,11 +64,11 @@ std::uint64_t fill_atlas(const World& world, const fs::path& atlas, const Layout
     waiting.reset();
     world.watchdog().heard_from_all();
     const std::string writing = fmt::format("a write to {}", atlas.string());
-    job.keep = [&](const Harvest& harvest, const std::function<void()>& attend) {
+    job.keep = [&](const ResultBlock& block, const std::function<void()>& poll) {
         const Watchdog::Task task(world.watchdog(), writing,
                                   "on NFS a program that has the atlas open can block it, unless "
                                   "it runs with HDF5_USE_FILE_LOCKING=FALSE");
-        writer.write(harvest.first, harvest.results, attend);
+        writer.write(block.first, block.results, poll);
     };
     const std::uint64_t computed = dispatch(world, job);
     waiting.emplace(world.watchdog(), "the closing of " + atlas.string());
@@ -106,8 +106,8 @@ RunProgress run_survey(const World& world, const fs::path& survey_file, const fs
         reader.emplace(atlas);
     });
     const Survey survey = reader->survey();
-    if (const auto warning = advisory(*reader)) warn(world, options, *warning);
-    const Inspection found = inspect(world, *reader, options.stop);
+    if (const auto warning = version_warning(*reader)) warn(world, options, *warning);
+    const RemainingWork found = find_remaining_work(world, *reader, options.stop);
     reader.reset();
     if (found.damaged > 0) {
         warn(world, options,
@@ -115,9 +115,9 @@ RunProgress run_survey(const World& world, const fs::path& survey_file, const fs
                          atlas.string()));
     }
 
-    Surveyor surveyor(survey, world.threads());
+    RowEvaluator evaluator(survey, world.threads());
     const auto progress = [&](std::uint64_t computed) {
-        return RunProgress{surveyor.layout().points, found.done + computed, computed};
+        return RunProgress{evaluator.layout().points, found.done + computed, computed};
     };
     if (found.gaps.empty()) return progress(0);
     const auto report = [&](std::uint64_t computed) {
@@ -125,14 +125,14 @@ RunProgress run_survey(const World& world, const fs::path& survey_file, const fs
         if (options.progress) options.progress(progress(computed));
     };
     const std::uint64_t computed =
-        fill_atlas(world, atlas, surveyor.layout(),
+        fill_atlas(world, atlas, evaluator.layout(),
                    {.work = found.gaps,
-                    .compute = std::bind_front(&Surveyor::row, &surveyor),
+                    .compute = std::bind_front(&RowEvaluator::row, &evaluator),
                     .keep = {},
                     .stop = options.stop,
                     .progress = report,
                     .tile = options.tile,
-                    .largest_tile = surveyor.layout().block_rows()});
+                    .largest_tile = evaluator.layout().block_rows()});
     world.together([&] {
         if (lock) lock->check();
     });

@@ -40,12 +40,12 @@ void expect_dismissed(const Model& model, const std::vector<Attractor>& attracto
         ++portrait.attractors[start % attractors.size()].count;
     }
     portrait.arrange();
-    Prober prober(model);
+    ClaimTester tester(model);
     // A test that an orbit cannot pass ends when the effort does.
-    prober.patience = 0.02;
-    prober.look(0, default_parameters(model));
-    ASSERT_TRUE(prober.assessor.refutation(0, &portrait));
-    EXPECT_FALSE(prober.confirm_portrait(0, {starts}, portrait));
+    tester.effort_factor = 0.02;
+    tester.assess_at(0, default_parameters(model));
+    ASSERT_TRUE(tester.assessor.refutation(0, &portrait));
+    EXPECT_FALSE(tester.confirm_portrait(0, {starts}, portrait));
 }
 
 void expect_dismissed(const SmallModel& model, const Attractor& attractor) {
@@ -129,11 +129,11 @@ TEST(Confirmation, InSpaceDismissesWhatACoarseGridContradicts) {
 
 void expect_confirmed(const SmallModel& small, Evidence evidence = Evidence::confirmed) {
     const Model model = small.parsed();
-    Prober prober(model);
-    prober.look(0, default_parameters(model));
+    ClaimTester tester(model);
+    tester.assess_at(0, default_parameters(model));
     const Starts starts{4};
-    prober.follow(0, starts);
-    EXPECT_EQ(prober.confirm_portrait(0, starts, Portrait(prober.portrait())), evidence)
+    tester.follow(0, starts);
+    EXPECT_EQ(tester.confirm_portrait(0, starts, Portrait(tester.portrait())), evidence)
         << small.text();
 }
 

@@ -25,14 +25,14 @@ std::vector<Model> faults_with_claims() {
 TEST(Faults, NoTrueClaimIsViolatedAtAnySeedOrBudget) {
     for (const Model& model : faults_with_claims()) {
         const std::vector<double> point = default_parameters(model);
-        Judge judge(model);
+        ClaimChecker checker(model);
         for (const std::uint64_t steps : {100, 3000}) {
             const auto classifier = make_classifier(model, {.max_steps = steps});
             for (const std::uint64_t seed : {1, 4, 37}) {
                 // With 64 starts, the smallest basin of these models is all but surely found.
                 const Portrait portrait =
                     classifier->classify(point, {64, seed}).value_or(Portrait{});
-                EXPECT_NE(judge.verdicts(point, portrait).front(), Verdict::violated)
+                EXPECT_NE(checker.verdicts(point, portrait).front(), Verdict::violated)
                     << model.name << ", seed " << seed << ", " << steps << " steps";
             }
         }

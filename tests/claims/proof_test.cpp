@@ -132,10 +132,10 @@ TEST(Proof, AloneInSpaceNeedsARatePerHeadThatNeverRises) {
 
 TEST(Permanence, IsNotDeducedForUndecidedStartsBeyondThePlane) {
     Portrait undecided = undefined_portrait(16);
-    EXPECT_EQ(Judge(fault("two-meanings-of-permanent")).verdicts({}, undecided).front(),
+    EXPECT_EQ(ClaimChecker(fault("two-meanings-of-permanent")).verdicts({}, undecided).front(),
               Verdict::unknown);
     const Model planar = SmallModel{{"x*(1 - x - y)", "y*(x - 2)"}, "permanent"}.parsed();
-    EXPECT_EQ(Judge(planar).verdicts({}, undecided).front(), Verdict::violated);
+    EXPECT_EQ(ClaimChecker(planar).verdicts({}, undecided).front(), Verdict::violated);
 }
 
 TEST(Permanence, VerifySaysWhichSenseACertificateRefutes) {

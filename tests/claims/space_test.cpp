@@ -129,14 +129,14 @@ TEST(SpaceClaims, LimitsAndMeansAreOverTimeAndSpace) {
 TEST(SpaceClaims, ALengthByESurveyAgreesWithTheorem44) {
     const Model model = parse_model("extends = '" + patch + "'\nspace.cells = [24]");
     const auto classifier = make_classifier(model, {});
-    Judge judge(model);
+    ClaimChecker checker(model);
     std::map<Regime, int> regimes;
     int agreeing = 0;
     for (const double length : {2.0, 3.0, 3.3, 4.5, 6.0, 8.0, 11.0, 15.0}) {
         for (const double e : {2.5, 3.2, 3.6, 4.0, 5.0, 6.5}) {
             const std::vector<double> point{1, 5, 0.1, 0.5, e, 1, 1, 1, 1, length};
             const Portrait portrait = classifier->classify(point, {8}).value_or(Portrait{});
-            const std::vector<Verdict> verdicts = judge.verdicts(point, portrait);
+            const std::vector<Verdict> verdicts = checker.verdicts(point, portrait);
             EXPECT_EQ(std::ranges::count(verdicts, Verdict::violated), 0) << length << " " << e;
             agreeing += verdicts[claim_index(model, "theorem-4.4")] == Verdict::agrees ? 1 : 0;
             ++regimes[portrait.regime()];
@@ -156,8 +156,8 @@ TEST(Stress, InSpaceRefutesTheConditionWithoutSpaceAndSparesThePapers) {
     for (const ClaimReport& report : stress(model, plan)) {
         const std::string& id = model.claims[report.claim].id;
         EXPECT_EQ(name(report.status), id == "mine" ? "refuted" : "survived") << id;
-        if (report.logbook.witness) {
-            EXPECT_EQ(report.logbook.witness->evidence, Evidence::confirmed);
+        if (report.statistics.witness) {
+            EXPECT_EQ(report.statistics.witness->evidence, Evidence::confirmed);
         }
     }
 }

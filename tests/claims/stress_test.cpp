@@ -18,8 +18,8 @@ ClaimReport stress_one(const Model& model, const std::string& id,
 Witness witness_of(const Model& model, const std::string& id) {
     const ClaimReport report = stress_one(model, id);
     EXPECT_EQ(report.status, Status::refuted);
-    Witness witness =
-        report.logbook.witness.value_or(Witness{std::vector(model.parameters.size(), 1.0), {}, {}});
+    Witness witness = report.statistics.witness.value_or(
+        Witness{std::vector(model.parameters.size(), 1.0), {}, {}});
     const Verification check = verify(parse_witness(write_witness(model, report.claim, witness)));
     EXPECT_EQ(check.evidence, witness.evidence) << check.account;
     return witness;
@@ -119,7 +119,7 @@ TEST(Stress, ReachesARareHypothesis) {
                               "2.5'\nthen = 'permanent'"),
                    "mine", 200);
     EXPECT_EQ(report.status, Status::survived);
-    EXPECT_GT(report.logbook.met, 40);
+    EXPECT_GT(report.statistics.met, 40);
 }
 
 TEST(Stress, WhatWasNotTestedHasNotSurvived) {
@@ -134,8 +134,8 @@ TEST(Stress, WhatWasNotTestedHasNotSurvived) {
 TEST(Stress, ReportsTheClosestCall) {
     const ClaimReport report =
         stress_one(with_claim("cantrell-cosner", "then = 'A + B < 300'"), "mine", 4000);
-    EXPECT_EQ(report.logbook.tested, 4000);
-    EXPECT_NEAR(report.logbook.conclusion.margin, (300.0 - 200) / (300 + 200), 1e-9);
+    EXPECT_EQ(report.statistics.tested, 4000);
+    EXPECT_NEAR(report.statistics.conclusion.margin, (300.0 - 200) / (300 + 200), 1e-9);
 }
 
 TEST(Stress, DoesNotDependOnWhoDoesTheWorkOrWhen) {
@@ -153,8 +153,8 @@ TEST(Stress, DoesNotDependOnWhoDoesTheWorkOrWhen) {
     const auto second = stress(model, plan, backward);
     const auto other_seed = stress(model, {plan.claims, 100, 8});
     for (std::size_t k = 0; k < first.size(); ++k) {
-        EXPECT_EQ(to_bytes(first[k].logbook), to_bytes(second[k].logbook));
-        EXPECT_NE(to_bytes(first[k].logbook), to_bytes(other_seed[k].logbook));
+        EXPECT_EQ(to_bytes(first[k].statistics), to_bytes(second[k].statistics));
+        EXPECT_NE(to_bytes(first[k].statistics), to_bytes(other_seed[k].statistics));
     }
 }
 
@@ -174,7 +174,7 @@ TEST(Stress, AStoppedSearchKeepsItsWitnessesAndClaimsNoSurvival) {
     EXPECT_EQ(reports[0].status, Status::refuted);
     EXPECT_EQ(reports[1].status, Status::inconclusive);
     EXPECT_FALSE(reports[1].finished);
-    EXPECT_GT(reports[1].logbook.tested, 0);
+    EXPECT_GT(reports[1].statistics.tested, 0);
 }
 
 }  // namespace

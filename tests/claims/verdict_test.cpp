@@ -54,7 +54,7 @@ Portrait portrait_of(const std::vector<Attractor>& attractors, std::size_t undec
 
 Verdict verdict_at(const Model& model, const std::string& id, const std::vector<double>& point,
                    const Portrait& portrait = portrait_of({}, 1)) {
-    return Judge(model).verdicts(point, portrait)[claim_index(model, id)];
+    return ClaimChecker(model).verdicts(point, portrait)[claim_index(model, id)];
 }
 
 /// At the model's default parameters.

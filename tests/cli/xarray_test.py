@@ -53,8 +53,8 @@ class Atlases(unittest.TestCase):
             self.assertEqual(list(atlas.hypothesis.sel(K=1, claim="lives")), [2, 1, 1])
             self.assertTrue((atlas.verdict == 1).all())
             self.assertEqual(atlas.verdict.claims, "lives")
-            rest = atlas.attractor_mean.sel(variable="ξ", α=2).isel(attractor=0)
-            np.testing.assert_allclose(rest, 1.75 * atlas.K, rtol=1e-7)
+            steady = atlas.attractor_mean.sel(variable="ξ", α=2).isel(attractor=0)
+            np.testing.assert_allclose(steady, 1.75 * atlas.K, rtol=1e-7)
             self.assertTrue(atlas.attractor_mean.isel(attractor=1).isnull().all())
             self.assertEqual(atlas.attrs["model"], MODEL + CLAIM)
             self.assertEqual(tomllib.loads(atlas.model_normalized)["title"], atlas.title)
@@ -68,8 +68,8 @@ class Atlases(unittest.TestCase):
             self.assertEqual(atlas.regime.dims, ("sample",))
             self.assertEqual(set(atlas.regime.coords), {"α", "K"})
             self.assertEqual(atlas.verdict.shape, (16, 0))
-            rest = atlas.attractor_mean.isel(attractor=0, variable=0)
-            np.testing.assert_allclose(rest, (atlas.α - 0.25) * atlas.K, rtol=1e-7)
+            steady = atlas.attractor_mean.isel(attractor=0, variable=0)
+            np.testing.assert_allclose(steady, (atlas.α - 0.25) * atlas.K, rtol=1e-7)
 
     def test_pending_points_are_zero(self):
         for atlas in self.opened(MODEL + CLAIM, GRID, "--max-time", "0"):

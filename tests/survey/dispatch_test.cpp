@@ -9,9 +9,9 @@
 namespace omegamap {
 namespace {
 
-/// Calls `attend` until the condition holds, which a minute is ample for.
-bool attend_until(const std::function<void()>& attend, const std::function<bool()>& condition) {
-    for (const Stopwatch watch; !condition(); attend()) {
+/// Calls `poll` until the condition holds, which a minute is ample for.
+bool poll_until(const std::function<void()>& poll, const std::function<bool()>& condition) {
+    for (const Stopwatch watch; !condition(); poll()) {
         if (watch.seconds() > 60) return false;
         std::this_thread::sleep_for(std::chrono::microseconds(200));
     }
@@ -32,39 +32,40 @@ TEST(Dispatch, WorkGoesOnDuringAWriteButDoesNotPileUp) {
             .keep = {},
             .progress = [&](std::uint64_t finished) { finished_by_all = finished; },
             .tile = tile};
-    job.keep = [&](const Harvest& harvest, const std::function<void()>& attend) {
+    job.keep = [&](const ResultBlock& block, const std::function<void()>& poll) {
         // The master's first write lasts until it has heard of more than the ranks had in hand:
         // of four tiles if it is alone, and else of half of all the work.
         if (world.is_root() && kept == 0) {
             const std::uint64_t goal = world.size() == 1 ? 4 * tile : items / 2;
-            EXPECT_TRUE(attend_until(attend, [&] { return finished_by_all >= goal; }));
+            EXPECT_TRUE(poll_until(poll, [&] { return finished_by_all >= goal; }));
         }
         most_unkept = std::max(most_unkept, computed - kept);
-        kept += harvest.results.size();
+        kept += block.results.size();
     };
     EXPECT_EQ(dispatch(world, job), items);
-    // Those being written, and as many again: four ripe tiles, and one on each thread and waiting.
+    // Those being written, and as many again: four unwritten tiles, and one on each thread and
+    // waiting.
     EXPECT_LE(most_unkept, 2 * (4 + world.threads() + 2) * tile);
 }
 
-TEST(Crew, TilesThatFollowEachOtherAreHarvestedAsOne) {
+TEST(ThreadTeam, TilesThatFollowEachOtherAreCollectedAsOne) {
     std::atomic<bool> is_held = true;
     const auto compute = [&](auto, std::uint64_t item, const auto&) {
         while (item > 0 && is_held) std::this_thread::yield();
         return std::string();
     };
-    Crew crew(1, compute, Appetite(1, 1, 100), 10);
+    ThreadTeam team(1, compute, RequestPolicy(1, 1, 100), 10);
     const auto until_finished = [&](std::uint64_t count) {
-        return attend_until([] {}, [&] { return crew.finished() == count; });
+        return poll_until([] {}, [&] { return team.finished() == count; });
     };
-    crew.add({0, 1}, 0);
+    team.add({0, 1}, 0);
     EXPECT_TRUE(until_finished(1));
     // The third would make too large a batch, and the fourth does not follow.
-    for (const Tile tile : {Tile{1, 4}, {5, 6}, {11, 1}, {20, 2}}) crew.add(tile, 0);
+    for (const Tile tile : {Tile{1, 4}, {5, 6}, {11, 1}, {20, 2}}) team.add(tile, 0);
     is_held = false;
     EXPECT_TRUE(until_finished(14));
     std::vector<std::size_t> sizes;
-    for (const Harvest& harvest : crew.harvest()) sizes.push_back(harvest.results.size());
+    for (const ResultBlock& block : team.collect()) sizes.push_back(block.results.size());
     EXPECT_EQ(sizes, (std::vector<std::size_t>{1, 10, 1, 2}));
 }
 

@@ -26,15 +26,16 @@ std::optional<std::string> endless(const Interrupt& interrupt) {
     return {};
 }
 
-TEST(Spread, EveryRankGetsEveryResultAndEachIsComputedOnce) {
+TEST(ParallelMap, EveryRankGetsEveryResultAndEachIsComputedOnce) {
     const World world;
     for (const std::uint64_t items : {0, 1, 2, 7, 20'000}) {
         std::atomic<std::uint64_t> calls = 0;
-        const Spread all = spread(world, items, [&](std::size_t thread, auto item, const auto&) {
-            EXPECT_LT(thread, world.threads());
-            ++calls;
-            return squared(item);
-        });
+        const MapResults all =
+            parallel_map(world, items, [&](std::size_t thread, auto item, const auto&) {
+                EXPECT_LT(thread, world.threads());
+                ++calls;
+                return squared(item);
+            });
         EXPECT_FALSE(all.stopped);
         ASSERT_EQ(all.results.size(), items);
         for (std::uint64_t i = 0; i < items; ++i) ASSERT_EQ(all.results[i], squared(i));
@@ -44,32 +45,33 @@ TEST(Spread, EveryRankGetsEveryResultAndEachIsComputedOnce) {
     }
 }
 
-TEST(Spread, EveryThreadOfEveryRankWorksAndNoneSpinsWhileItWaits) {
+TEST(ParallelMap, EveryThreadOfEveryRankWorksAndNoneSpinsWhileItWaits) {
     const World world;
     const int threads = world.size() * static_cast<int>(world.threads());
     const Scratch own;
     const std::filesystem::path meeting = world.broadcast(own / "");
     const std::clock_t before = std::clock();
     const Stopwatch watch;
-    const Spread all = spread(world, 8 * threads, [&](std::size_t thread, auto, const auto&) {
-        std::string name = std::to_string(world.rank()) + " " + std::to_string(thread);
-        // No item ends until every thread has one, however late some of them start.
-        std::ofstream(meeting / name).close();
-        do {
-            std::this_thread::sleep_for(60ms);
-        } while (std::distance(std::filesystem::directory_iterator(meeting), {}) < threads &&
-                 watch.seconds() < 60);
-        return name;
-    });
+    const MapResults all =
+        parallel_map(world, 8 * threads, [&](std::size_t thread, auto, const auto&) {
+            std::string name = std::to_string(world.rank()) + " " + std::to_string(thread);
+            // No item ends until every thread has one, however late some of them start.
+            std::ofstream(meeting / name).close();
+            do {
+                std::this_thread::sleep_for(60ms);
+            } while (std::distance(std::filesystem::directory_iterator(meeting), {}) < threads &&
+                     watch.seconds() < 60);
+            return name;
+        });
     EXPECT_EQ(std::set(all.results.begin(), all.results.end()).size(), threads);
     EXPECT_LT(static_cast<double>(std::clock() - before) / CLOCKS_PER_SEC, watch.seconds() / 4);
 }
 
-TEST(Spread, AStopOnOneRankInterruptsAllAndKeepsWhatIsFinished) {
+TEST(ParallelMap, AStopOnOneRankInterruptsAllAndKeepsWhatIsFinished) {
     const World world;
     std::atomic<int> calls = 0;
     std::vector<char> is_finished(1000);
-    const Spread all = spread(
+    const MapResults all = parallel_map(
         world, is_finished.size(),
         [&](auto, auto item, const Interrupt& interrupt) -> std::optional<std::string> {
             if (++calls > 5) return endless(interrupt);
@@ -86,14 +88,14 @@ TEST(Spread, AStopOnOneRankInterruptsAllAndKeepsWhatIsFinished) {
     }
 }
 
-TEST(Spread, AnErrorOnOneRankIsThrownOnAll) {
+TEST(ParallelMap, AnErrorOnOneRankIsThrownOnAll) {
     const World world;
     const auto compute = [&](auto, auto, const Interrupt& interrupt) {
         if (world.rank() == world.size() - 1) throw InputError("no good");
         return endless(interrupt);
     };
     try {
-        spread(world, 1000, compute);
+        parallel_map(world, 1000, compute);
         FAIL();
     } catch (const InputError& error) {
         EXPECT_TRUE(std::string(error.what()).ends_with("no good"));

@@ -24,32 +24,32 @@ TEST(Schedule, AFixedSizeIsKept) {
     EXPECT_EQ(schedule.next({1, 2}).count, 3);
 }
 
-TEST(Appetite, GrowsToASecondOfWorkAndFallsWithTheCost) {
-    Appetite appetite(2, 10, 1 << 20);
-    std::uint64_t size = appetite.request(0, 0).most;
+TEST(RequestPolicy, GrowsToASecondOfWorkAndFallsWithTheCost) {
+    RequestPolicy policy(2, 10, 1 << 20);
+    std::uint64_t size = policy.request(0, 0).most;
     EXPECT_EQ(size, 2);
     for (int tile = 0; tile < 10; ++tile) {
-        appetite.received(size, 1'000'000);
-        size = appetite.request(1000, 1).most;
+        policy.received(size, 1'000'000);
+        size = policy.request(1000, 1).most;
     }
     EXPECT_EQ(size, 2000);
-    EXPECT_EQ(appetite.request(2, 20).most, 2);
+    EXPECT_EQ(policy.request(2, 20).most, 2);
 }
 
-TEST(Appetite, AsksAheadExceptForTheLastItems) {
-    Appetite appetite(2, 10, 1000);
-    appetite.received(100, 5000);
-    EXPECT_FALSE(appetite.is_hungry({98, 2}));
-    EXPECT_TRUE(appetite.is_hungry({50, 2}));
-    appetite.received(2, 5);
-    EXPECT_FALSE(appetite.is_hungry({0, 2}));
-    EXPECT_TRUE(appetite.is_hungry({0, 1}));
+TEST(RequestPolicy, AsksAheadExceptForTheLastItems) {
+    RequestPolicy policy(2, 10, 1000);
+    policy.received(100, 5000);
+    EXPECT_FALSE(policy.needs_work({98, 2}));
+    EXPECT_TRUE(policy.needs_work({50, 2}));
+    policy.received(2, 5);
+    EXPECT_FALSE(policy.needs_work({0, 2}));
+    EXPECT_TRUE(policy.needs_work({0, 1}));
 }
 
-TEST(Appetite, WaitsForWritesThatCannotKeepUp) {
-    const Appetite appetite(2, 10, 1000);
-    EXPECT_TRUE(appetite.is_hungry({.ripe = 1}));
-    EXPECT_FALSE(appetite.is_hungry({.ripe = 10}));
+TEST(RequestPolicy, WaitsForWritesThatCannotKeepUp) {
+    const RequestPolicy policy(2, 10, 1000);
+    EXPECT_TRUE(policy.needs_work({.unwritten = 1}));
+    EXPECT_FALSE(policy.needs_work({.unwritten = 10}));
 }
 
 }  // namespace

@@ -114,11 +114,11 @@ void reserve_space(const fs::path& path, std::uint64_t bytes) {
                                          static_cast<double>(bytes) / 1e6));
 }
 
-void replace_durably(const fs::path& draft, const fs::path& path) {
-    if (const int error = sync_to_disk(draft)) throw std::runtime_error(std::strerror(error));
-    fs::rename(draft, link_target(path));
+void replace_durably(const fs::path& temporary, const fs::path& path) {
+    if (const int error = sync_to_disk(temporary)) throw std::runtime_error(std::strerror(error));
+    fs::rename(temporary, link_target(path));
     // Not every file system can do this for a folder, and the atlas is as yet empty.
-    sync_to_disk(folder_of(draft));
+    sync_to_disk(folder_of(temporary));
 }
 
 }  // namespace omegamap

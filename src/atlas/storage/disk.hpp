@@ -50,6 +50,6 @@ std::filesystem::path hidden_beside(const std::filesystem::path& path, std::stri
 void reserve_space(const std::filesystem::path& path, std::uint64_t bytes);
 
 /// Renames, and only once the contents are on the disk. A link at `path` is followed.
-void replace_durably(const std::filesystem::path& draft, const std::filesystem::path& path);
+void replace_durably(const std::filesystem::path& temporary, const std::filesystem::path& path);
 
 }  // namespace omegamap

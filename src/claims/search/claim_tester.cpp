@@ -38,11 +38,11 @@ Model with_rarer_starts(Model model) {
 
 }  // namespace
 
-Prober::Prober(const Model& model) : assessor(model), check(model) {
+ClaimTester::ClaimTester(const Model& model) : assessor(model), check(model) {
     assessor.terms.with_hints = true;
 }
 
-Classifier& Prober::classifier(bool careful) {
+Classifier& ClaimTester::classifier(bool careful) {
     std::unique_ptr<Classifier>& made = careful ? careful_ : quick_;
     if (!made) {
         const Numerics second{
@@ -53,40 +53,40 @@ Classifier& Prober::classifier(bool careful) {
     return *made;
 }
 
-const Portrait& Prober::classify(bool careful, const Starts& starts) {
+const Portrait& ClaimTester::classify(bool careful, const Starts& starts) {
     auto result = classifier(careful).classify(assessor.terms.parameters(), starts, interrupt);
     if (!result) throw SearchStopped{};
     portrait_ = std::move(*result);
     return portrait_;
 }
 
-double Prober::cost() const {
+double ClaimTester::cost() const {
     return std::clamp(static_cast<double>(portrait_.steps) / steps_per_point, 1.0, dearest_point);
 }
 
-Assessment Prober::look(std::size_t claim, std::span<const double> point) {
+Assessment ClaimTester::assess_at(std::size_t claim, std::span<const double> point) {
     if (interrupt && interrupt()) throw SearchStopped{};
     assessor.terms.move_to(point);
     return assessor.assess(claim);
 }
 
-Assessment Prober::follow(std::size_t claim, const Starts& starts) {
+Assessment ClaimTester::follow(std::size_t claim, const Starts& starts) {
     assessor.terms.rest_on(&classify(false, starts), Evidence::sampled);
     return assessor.assess(claim);
 }
 
-std::optional<Evidence> Prober::suspect(std::size_t claim, const Starts& starts) {
+std::optional<Evidence> ClaimTester::suspect(std::size_t claim, const Starts& starts) {
     const bool moves = assessor.program.claims[claim].needs.portrait;
     return assessor.refutation(claim, moves ? &classify(false, starts) : nullptr);
 }
 
-std::optional<Evidence> Prober::confirm_portrait(std::size_t claim, const Starts& starts,
-                                                 const Portrait& claimed) {
+std::optional<Evidence> ClaimTester::confirm_portrait(std::size_t claim, const Starts& starts,
+                                                      const Portrait& claimed) {
     const auto point = assessor.terms.parameters();
-    Confirmer confirmer(assessor.model, point, patience * effort_of_start,
-                        patience * effort_of_portrait, [this] {
-                            if (interrupt && interrupt()) throw SearchStopped{};
-                        });
+    StartConfirmer confirmer(assessor.model, point, effort_factor * effort_of_start,
+                             effort_factor * effort_of_portrait, [this] {
+                                 if (interrupt && interrupt()) throw SearchStopped{};
+                             });
     const auto state_of = [&](std::size_t number) {
         const Starts one{1, starts.seed, starts.point, starts.first + number};
         Trace trace = classifier(false).trajectory(point, one, 0, 1);
@@ -100,14 +100,14 @@ std::optional<Evidence> Prober::confirm_portrait(std::size_t claim, const Starts
     return evidence;
 }
 
-bool Prober::refutes_uniformly(std::size_t claim) {
+bool ClaimTester::refutes_uniformly(std::size_t claim) {
     assessor.terms.uniform_permanence = true;
     const bool is_proved = assessor.refutation(claim, nullptr) == Evidence::certified;
     assessor.terms.uniform_permanence = false;
     return is_proved;
 }
 
-std::optional<Witness> Prober::confirm(std::size_t claim, Starts starts) {
+std::optional<Witness> ClaimTester::confirm(std::size_t claim, Starts starts) {
     if (check.flaw(assessor.terms.parameters())) return {};
     // Some of the first stepper's starts may be undecided, but none may speak for the claim.
     const auto first_stepper_objects = [&](std::size_t count) {

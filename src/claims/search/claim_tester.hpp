@@ -7,23 +7,23 @@
 
 namespace omegamap {
 
-/// Thrown by a prober whose interrupt has fired.
+/// Thrown by a tester whose interrupt has fired.
 struct SearchStopped {};
 
 /// One object serves one thread.
-class Prober {
+class ClaimTester {
 public:
     /// The model must outlive this.
-    explicit Prober(const Model& model);
+    explicit ClaimTester(const Model& model);
 
     Assessor assessor;
     PointCheck check;
     Interrupt interrupt;
     /// The effort of a confirmation, as a multiple of that in a search.
-    double patience = 1;
+    double effort_factor = 1;
 
     /// Moves to a point, and assesses the claim without trajectories.
-    Assessment look(std::size_t claim, std::span<const double> point);
+    Assessment assess_at(std::size_t claim, std::span<const double> point);
     /// Assesses it again, with a quick classification of the same point.
     Assessment follow(std::size_t claim, const Starts& starts);
     /// The evidence that a quick classification would give, if it is right.

@@ -49,122 +49,125 @@ bool has_margin(const Program& program, std::size_t condition) {
     });
 }
 
-/// Expeditions take turns at the directions of an `iff` and at the parts of a conjunction, since
+/// Runs take turns at the directions of an `iff` and at the parts of a conjunction, since
 /// the margin of one part can hide another's.
-Aim aim_of(const Assessor& assessor, const Expedition& expedition, Dice& dice) {
-    const bool both_ways = assessor.model.claims[expedition.claim].both_ways;
-    const std::uint64_t turn = both_ways ? expedition.number / 2 : expedition.number;
-    Aim aim{.reverse = both_ways && expedition.number % 2 == 1,
-            .relative = turn == 0 || dice.chance(0.7),
-            .part = assessor.program.claims[expedition.claim].conclusion};
-    const Condition& whole = assessor.program.conditions[aim.part];
-    if (whole.kind != Condition::Kind::all || aim.reverse) return aim;
+Objective objective_of(const Assessor& assessor, const SearchRun& search_run,
+                       RandomStream& random) {
+    const bool both_ways = assessor.model.claims[search_run.claim].both_ways;
+    const std::uint64_t turn = both_ways ? search_run.number / 2 : search_run.number;
+    Objective objective{.reverse = both_ways && search_run.number % 2 == 1,
+                        .relative = turn == 0 || random.chance(0.7),
+                        .part = assessor.program.claims[search_run.claim].conclusion};
+    const Condition& whole = assessor.program.conditions[objective.part];
+    if (whole.kind != Condition::Kind::all || objective.reverse) return objective;
     std::vector<std::size_t> parts = whole.parts;
     std::erase_if(parts, [&](std::size_t part) { return !has_margin(assessor.program, part); });
-    if (!parts.empty()) aim.part = parts[turn % parts.size()];
-    return aim;
+    if (!parts.empty()) objective.part = parts[turn % parts.size()];
+    return objective;
 }
 
-class Explorer {
+class Searcher {
 public:
-    Explorer(Prober& prober, const Expedition& expedition)
-        : program_(prober.assessor.program),
-          claim_(program_.claims[expedition.claim]),
-          budget_(static_cast<double>(expedition.budget)),
-          dice_(expedition.seed, prober.assessor.model.claims[expedition.claim].id,
-                expedition.number),
-          space_(prober.assessor, expedition.claim),
-          aim_(aim_of(prober.assessor, expedition, dice_)),
-          trial_(prober, expedition.claim, space_, dice_, aim_, budget_),
-          is_discretised_(Description(prober.assessor.model).is_discretised()),
+    Searcher(ClaimTester& tester, const SearchRun& search_run)
+        : program_(tester.assessor.program),
+          claim_(program_.claims[search_run.claim]),
+          budget_(static_cast<double>(search_run.budget)),
+          random_(search_run.seed, tester.assessor.model.claims[search_run.claim].id,
+                  search_run.number),
+          space_(tester.assessor, search_run.claim),
+          objective_(objective_of(tester.assessor, search_run, random_)),
+          scorer_(tester, search_run.claim, space_, random_, objective_, budget_),
+          is_discretised_(Description(tester.assessor.model).is_discretised()),
           decades_(is_discretised_         ? finest_discretised_decade
                    : claim_.needs.portrait ? finest_moving_decade
                                            : finest_decade),
           blind_(program_.conditions[claim_.given].needs.portrait ||
                  program_.conditions[claim_.hypothesis].needs.portrait) {}
 
-    Logbook run() {
+    SearchStatistics run() {
         if (space_.free().empty()) {
-            trial_.test(space_.point_at({}));
-            return trial_.logbook();
+            scorer_.test(space_.point_at({}));
+            return scorer_.statistics();
         }
         while (within(end_of_sampling)) sample();
         // A hypothesis with == in it holds on its edge alone.
         const double end = samples_.empty() ? end_of_near_edges : end_of_exact_edges;
         while (within(end) && !space_.edges().empty()) exact_edge();
-        while (samples_.empty() && trial_.logbook().met > 0 && within(1) && !space_.edges().empty())
+        while (samples_.empty() && scorer_.statistics().met > 0 && within(1) &&
+               !space_.edges().empty())
             exact_edge();
         while (within(end_of_near_edges)) near_edge();
         for (bool first = true; within(1); first = false) climb(first);
-        return trial_.logbook();
+        return scorer_.statistics();
     }
 
 private:
-    struct Place {
+    struct Candidate {
         Unit unit;
         Score score;
     };
 
     bool within(double share) const {
-        return !trial_.logbook().witness && trial_.spent() < share * budget_;
+        return !scorer_.statistics().witness && scorer_.spent() < share * budget_;
     }
 
-    Place visit(Unit unit, bool follow) {
+    Candidate visit(Unit unit, bool follow) {
         if (!within(1)) return {std::move(unit), {}};
         const Point point = space_.point_at(unit);
-        return {std::move(unit), follow || blind_ ? trial_.test(point) : trial_.glance(point)};
+        return {std::move(unit), follow || blind_ ? scorer_.test(point) : scorer_.screen(point)};
     }
 
-    /// Tests a place that has had a glance.
-    Place complete(Place place) {
-        return claim_.needs.portrait && !blind_ ? visit(std::move(place.unit), true) : place;
+    /// Tests a candidate that has been screened.
+    Candidate complete(Candidate candidate) {
+        return claim_.needs.portrait && !blind_ ? visit(std::move(candidate.unit), true)
+                                                : candidate;
     }
 
     /// Descends the score, until `enough` or until it stops falling.
-    Place descend(Place place, bool follow, const Score& enough) {
-        Climber climber(place.unit);
+    Candidate descend(Candidate candidate, bool follow, const Score& enough) {
+        EvolutionStrategy strategy(candidate.unit);
         const double resolution = std::pow(10.0, -decades_);
-        const std::size_t patience = steps_per_parameter * place.unit.size();
-        const std::uint64_t unknown = trial_.logbook().unknown;
-        for (std::size_t step = 0, idle = 0; step < patience && idle < patience / 6; ++step) {
-            if (place.score <= enough || !within(1) || climber.settled(resolution)) break;
-            if (is_discretised_ && trial_.logbook().unknown > unknown + most_unknown_in_climb)
+        const std::size_t most_steps = steps_per_parameter * candidate.unit.size();
+        const std::uint64_t unknown = scorer_.statistics().unknown;
+        for (std::size_t step = 0, idle = 0; step < most_steps && idle < most_steps / 6; ++step) {
+            if (candidate.score <= enough || !within(1) || strategy.settled(resolution)) break;
+            if (is_discretised_ && scorer_.statistics().unknown > unknown + most_unknown_in_climb)
                 break;
-            const Score score = visit(climber.propose(dice_), follow).score;
-            idle = score < place.score ? 0 : idle + 1;
-            climber.learn(score < place.score, score <= place.score);
-            place = {climber.position(), std::min(score, place.score)};
+            const Score score = visit(strategy.propose(random_), follow).score;
+            idle = score < candidate.score ? 0 : idle + 1;
+            strategy.learn(score < candidate.score, score <= candidate.score);
+            candidate = {strategy.position(), std::min(score, candidate.score)};
         }
-        return place;
+        return candidate;
     }
 
     /// Metropolis steps of mixed lengths, which spread evenly over the region where the claim
     /// applies.
-    Place walk(Place place) {
+    Candidate walk(Candidate candidate) {
         for (int step = 0; step < walk_steps; ++step) {
-            Unit unit = place.unit;
-            const double length = std::pow(10.0, -2.5 * dice_.uniform());
-            const double share = dice_.chance(0.5) ? 1 : 1.5 / static_cast<double>(unit.size());
+            Unit unit = candidate.unit;
+            const double length = std::pow(10.0, -2.5 * random_.uniform());
+            const double share = random_.chance(0.5) ? 1 : 1.5 / static_cast<double>(unit.size());
             for (double& x : unit) {
-                if (dice_.chance(share))
-                    x = std::abs(std::remainder(x + length * dice_.normal(), 2));
+                if (random_.chance(share))
+                    x = std::abs(std::remainder(x + length * random_.normal(), 2));
             }
-            Place next = visit(std::move(unit), false);
-            if (next.score.obstacles == 0) place = std::move(next);
+            Candidate next = visit(std::move(unit), false);
+            if (next.score.obstacles == 0) candidate = std::move(next);
         }
-        return place;
+        return candidate;
     }
 
-    /// A fresh place where the claim applies, or the nearest found.
-    Place applicable() {
+    /// A fresh candidate where the claim applies, or the nearest found.
+    Candidate applicable() {
         const bool rare = misses_ > hits_ && !samples_.empty();
-        if (rare && dice_.chance(0.9)) {
-            const std::size_t recent = dice_.below(std::min<std::size_t>(samples_.size(), 8));
+        if (rare && random_.chance(0.9)) {
+            const std::size_t recent = random_.below(std::min<std::size_t>(samples_.size(), 8));
             return walk(samples_[samples_.size() - 1 - recent]);
         }
-        Place best = visit(space_.draw(dice_), false);
+        Candidate best = visit(space_.draw(random_), false);
         for (int draw = 1; draw < blind_draws && best.score.obstacles > 0; ++draw) {
-            Place next = visit(space_.draw(dice_), false);
+            Candidate next = visit(space_.draw(random_), false);
             if (next.score < best.score) best = std::move(next);
         }
         ++(best.score.obstacles == 0 ? hits_ : misses_);
@@ -172,31 +175,32 @@ private:
     }
 
     void sample() {
-        Place place = applicable();
-        if (place.score.obstacles > 0) return;
-        place = complete(std::move(place));
-        if (place.score.obstacles == 0) samples_.push_back(std::move(place));
+        Candidate candidate = applicable();
+        if (candidate.score.obstacles > 0) return;
+        candidate = complete(std::move(candidate));
+        if (candidate.score.obstacles == 0) samples_.push_back(std::move(candidate));
     }
 
     /// Rounds a point, and solves for one parameter to make the sides of a comparison equal.
     void exact_edge() {
-        const bool known = !samples_.empty() && dice_.chance(0.5);
-        const Unit unit = known ? samples_[dice_.below(samples_.size())].unit : space_.draw(dice_);
-        Point point = space_.round(space_.point_at(unit), dice_.chance(0.7) ? 1 : 2);
-        const std::size_t chosen = space_.edges()[dice_.below(space_.edges().size())];
+        const bool known = !samples_.empty() && random_.chance(0.5);
+        const Unit unit =
+            known ? samples_[random_.below(samples_.size())].unit : space_.draw(random_);
+        Point point = space_.round(space_.point_at(unit), random_.chance(0.7) ? 1 : 2);
+        const std::size_t chosen = space_.edges()[random_.below(space_.edges().size())];
         std::vector<std::size_t> held;
         bool solved = put_on_edge(point, chosen, held);
         for (const std::size_t edge : space_.edges()) {
             if (edge == chosen || program_.conditions[edge].op != Op::equal) continue;
-            if (dice_.chance(0.8)) solved = put_on_edge(point, edge, held) || solved;
+            if (random_.chance(0.8)) solved = put_on_edge(point, edge, held) || solved;
         }
-        solved ? trial_.test(point) : trial_.glance(point);
+        solved ? scorer_.test(point) : scorer_.screen(point);
     }
 
     /// Leaves the `held` parameters alone, and adds the edge's own to them.
     bool put_on_edge(Point& point, std::size_t edge, std::vector<std::size_t>& held) {
         const std::vector<std::size_t> own = space_.parameters_of(edge);
-        const std::size_t first = dice_.below(own.size());
+        const std::size_t first = random_.below(own.size());
         bool solved = space_.on_edge(point, edge);
         for (std::size_t k = 0; k < own.size() && !solved; ++k) {
             const std::size_t i = own[(first + k) % own.size()];
@@ -206,28 +210,28 @@ private:
         return solved;
     }
 
-    /// Bisects toward a place where the claim does not apply: a threshold that is slightly off
+    /// Bisects toward a candidate where the claim does not apply: a threshold that is slightly off
     /// fails only there.
     void near_edge() {
-        Place inside = applicable();
+        Candidate inside = applicable();
         if (inside.score.obstacles > 0) return;
-        Place outside = inside;
+        Candidate outside = inside;
         for (int draw = 0; draw < 4 && outside.score.obstacles == 0; ++draw) {
-            outside = visit(space_.draw(dice_), false);
+            outside = visit(space_.draw(random_), false);
         }
         const bool crossed = outside.score.obstacles > 0;
         if (!crossed) {
             // The box has edges too.
-            for (double& x : inside.unit) x = dice_.chance(0.5) ? std::round(x) : x;
+            for (double& x : inside.unit) x = random_.chance(0.5) ? std::round(x) : x;
             visit(std::move(inside.unit), true);
             return;
         }
-        const double depth = dice_.uniform();
+        const double depth = random_.uniform();
         for (int halving = 0; halving < depth * decades_ * std::log2(10.0); ++halving) {
             Unit middle = inside.unit;
             for (std::size_t k = 0; k < middle.size(); ++k)
                 middle[k] = (middle[k] + outside.unit[k]) / 2;
-            Place next = visit(std::move(middle), false);
+            Candidate next = visit(std::move(middle), false);
             (next.score.obstacles == 0 ? inside : outside) = std::move(next);
         }
         complete(std::move(inside));
@@ -235,38 +239,38 @@ private:
 
     /// The first climb starts from the best sample, and the others from any.
     void climb(bool first) {
-        const bool follow = measured_on_orbits(program_, aim_.part);
-        const auto best = std::ranges::min_element(samples_, {}, &Place::score);
+        const bool follow = measured_on_orbits(program_, objective_.part);
+        const auto best = std::ranges::min_element(samples_, {}, &Candidate::score);
         if (best == samples_.end() || best->score.distance == unlimited) {
             // There is no slope to climb.
-            dice_.chance(0.5) ? near_edge() : sample();
+            random_.chance(0.5) ? near_edge() : sample();
             return;
         }
-        Place start = first ? *best : samples_[dice_.below(samples_.size())];
+        Candidate start = first ? *best : samples_[random_.below(samples_.size())];
         start = visit(std::move(start.unit), follow);
-        Place end = descend(std::move(start), follow, {0, -clear_hint});
+        Candidate end = descend(std::move(start), follow, {0, -clear_hint});
         if (!follow && std::abs(end.score.distance) > vanishing_hint) complete(std::move(end));
     }
 
     const Program& program_;
     const CompiledClaim& claim_;
     double budget_;
-    Dice dice_;
+    RandomStream random_;
     SearchSpace space_;
-    Aim aim_;
-    Trial trial_;
+    Objective objective_;
+    Scorer scorer_;
     bool is_discretised_;
     double decades_;
-    bool blind_;                  ///< whether the claim applies cannot be told without trajectories
-    std::vector<Place> samples_;  ///< tested places where the claim applies
-    std::size_t hits_ = 0;        ///< of rounds of blind draws
+    bool blind_;  ///< whether the claim applies cannot be told without trajectories
+    std::vector<Candidate> samples_;  ///< tested candidates where the claim applies
+    std::size_t hits_ = 0;            ///< of rounds of blind draws
     std::size_t misses_ = 0;
 };
 
 }  // namespace
 
-Logbook explore(Prober& prober, const Expedition& expedition) {
-    return Explorer(prober, expedition).run();
+SearchStatistics run_search(ClaimTester& tester, const SearchRun& search_run) {
+    return Searcher(tester, search_run).run();
 }
 
 }  // namespace omegamap

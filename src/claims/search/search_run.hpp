@@ -6,16 +6,16 @@
 
 namespace omegamap {
 
-struct Expedition {
+struct SearchRun {
     std::size_t claim = 0;
     std::uint64_t seed = 1;
-    std::uint64_t number = 0;  ///< among the claim's expeditions
+    std::uint64_t number = 0;  ///< among the claim's runs
     std::uint64_t budget = 0;  ///< points
 };
 
 /// Samples where the hypothesis holds, tries its edges exactly and from just inside, and climbs
 /// the conclusion's margin. Stops at the first confirmed witness. The result depends on the model
-/// and the expedition alone. Throws SearchStopped.
-Logbook explore(Prober& prober, const Expedition& expedition);
+/// and the run alone. Throws SearchStopped.
+SearchStatistics run_search(ClaimTester& tester, const SearchRun& search_run);
 
 }  // namespace omegamap

@@ -8,16 +8,18 @@
 namespace omegamap {
 namespace {
 
-constexpr std::array logbook_counts{&Logbook::examined, &Logbook::tested,  &Logbook::met,
-                                    &Logbook::decided,  &Logbook::unknown, &Logbook::dismissed};
-constexpr std::array logbook_calls{&Logbook::conclusion, &Logbook::hypothesis};
+constexpr std::array statistics_counts{&SearchStatistics::examined, &SearchStatistics::tested,
+                                       &SearchStatistics::met,      &SearchStatistics::decided,
+                                       &SearchStatistics::unknown,  &SearchStatistics::dismissed};
+constexpr std::array statistics_margins{&SearchStatistics::conclusion,
+                                        &SearchStatistics::hypothesis};
 
 }  // namespace
 
-void Logbook::include(const Logbook& other) {
-    for (const auto count : logbook_counts) this->*count += other.*count;
-    for (const auto call : logbook_calls) {
-        if ((other.*call).margin < (this->*call).margin) this->*call = other.*call;
+void SearchStatistics::include(const SearchStatistics& other) {
+    for (const auto count : statistics_counts) this->*count += other.*count;
+    for (const auto least : statistics_margins) {
+        if ((other.*least).margin < (this->*least).margin) this->*least = other.*least;
     }
     const auto merit = [](const Witness& a) {
         return std::pair(a.evidence, -awkwardness(a.parameters));
@@ -26,25 +28,25 @@ void Logbook::include(const Logbook& other) {
         witness = other.witness;
 }
 
-std::string to_bytes(const Logbook& logbook) {
+std::string to_bytes(const SearchStatistics& statistics) {
     std::string bytes;
     const auto put = [&](const auto& value) {
         bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
     };
-    for (const auto count : logbook_counts) put(logbook.*count);
-    for (const auto call : logbook_calls) {
-        put((logbook.*call).margin);
-        std::ranges::for_each((logbook.*call).parameters, put);
+    for (const auto count : statistics_counts) put(statistics.*count);
+    for (const auto least : statistics_margins) {
+        put((statistics.*least).margin);
+        std::ranges::for_each((statistics.*least).parameters, put);
     }
-    if (logbook.witness) {
-        put(logbook.witness->evidence);
-        put(logbook.witness->starts);
-        std::ranges::for_each(logbook.witness->parameters, put);
+    if (statistics.witness) {
+        put(statistics.witness->evidence);
+        put(statistics.witness->starts);
+        std::ranges::for_each(statistics.witness->parameters, put);
     }
     return bytes;
 }
 
-Logbook logbook_from_bytes(const std::string& bytes, std::size_t parameters) {
+SearchStatistics statistics_from_bytes(const std::string& bytes, std::size_t parameters) {
     std::size_t offset = 0;
     const auto take = [&](auto& value) {
         offset += bytes.copy(reinterpret_cast<char*>(&value), sizeof value, offset);
@@ -53,19 +55,19 @@ Logbook logbook_from_bytes(const std::string& bytes, std::size_t parameters) {
         point.resize(parameters);
         std::ranges::for_each(point, take);
     };
-    Logbook logbook;
-    for (const auto count : logbook_counts) take(logbook.*count);
-    for (const auto call : logbook_calls) {
-        take((logbook.*call).margin);
-        if ((logbook.*call).margin < unlimited) take_point((logbook.*call).parameters);
+    SearchStatistics statistics;
+    for (const auto count : statistics_counts) take(statistics.*count);
+    for (const auto least : statistics_margins) {
+        take((statistics.*least).margin);
+        if ((statistics.*least).margin < unlimited) take_point((statistics.*least).parameters);
     }
     if (offset < bytes.size()) {
-        Witness& witness = logbook.witness.emplace();
+        Witness& witness = statistics.witness.emplace();
         take(witness.evidence);
         take(witness.starts);
         take_point(witness.parameters);
     }
-    return logbook;
+    return statistics;
 }
 
 }  // namespace omegamap

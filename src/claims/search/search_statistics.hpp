@@ -9,12 +9,12 @@
 namespace omegamap {
 
 /// The point where a relative margin was least.
-struct CloseCall {
+struct LeastMargin {
     double margin = unlimited;
     std::vector<double> parameters;  ///< empty if there was no margin to measure
 };
 
-struct Logbook {
+struct SearchStatistics {
     std::uint64_t examined = 0;  ///< points at which the hypothesis was evaluated
     /// Points at which the claim applies and was put to the test: they meet the hypothesis, or for
     /// `iff` are on either side of it.
@@ -23,16 +23,16 @@ struct Logbook {
     std::uint64_t decided = 0;    ///< those of them with a verdict
     std::uint64_t unknown = 0;    ///< the others, and points with an unknown hypothesis
     std::uint64_t dismissed = 0;  ///< unknown ones that looked violated and were not confirmed
-    CloseCall conclusion;         ///< where the conclusion came nearest to failing
-    CloseCall hypothesis;         ///< the decided point nearest to the edge of the hypothesis
+    LeastMargin conclusion;       ///< where the conclusion came nearest to failing
+    LeastMargin hypothesis;       ///< the decided point nearest to the edge of the hypothesis
     std::optional<Witness> witness;
 
     /// Keeps the witness with the stronger evidence, and then the rounder.
-    void include(const Logbook& other);
+    void include(const SearchStatistics& other);
 };
 
 /// For passing between ranks of one program.
-std::string to_bytes(const Logbook& logbook);
-Logbook logbook_from_bytes(const std::string& bytes, std::size_t parameters);
+std::string to_bytes(const SearchStatistics& statistics);
+SearchStatistics statistics_from_bytes(const std::string& bytes, std::size_t parameters);
 
 }  // namespace omegamap

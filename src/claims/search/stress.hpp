@@ -1,4 +1,4 @@
-// The search for counterexamples: expeditions in waves, each wave spread over whatever runs it.
+// The search for counterexamples: independent search runs, in batches that may run in parallel.
 #pragma once
 
 #include <functional>
@@ -24,7 +24,7 @@ struct ClaimReport {
     std::size_t claim = 0;
     Status status = Status::inconclusive;
     bool finished = false;  ///< refuted, or the whole budget was spent
-    Logbook logbook{};
+    SearchStatistics statistics{};
 };
 
 /// How the work is shared out; this layer knows nothing of ranks or threads.
@@ -40,7 +40,7 @@ struct Workers {
     std::size_t threads = 1;
     /// Does items 0 to `count - 1`. If empty, the calling thread does them.
     std::function<Results(std::uint64_t count, const Work& work)> map{};
-    /// Told the expeditions done and planned, between waves.
+    /// Told the runs done and planned, between batches.
     std::function<void(std::uint64_t done, std::uint64_t total)> progress{};
 };
 

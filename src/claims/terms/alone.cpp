@@ -70,7 +70,7 @@ Alone::Alone(const Model& model, std::size_t variable)
       applies_(!model.space && others_can_be_absent(model, variable)),
       steady_(has_equilibria(model_)),
       domain_(model_),
-      crowding_(model_, 0),
+      density_dependence_(model_, 0),
       finder_(model_),
       tape_(tape_of_one_variable(model_)),
       evaluator_(tape_),
@@ -83,7 +83,7 @@ void Alone::solve(std::span<const double> parameters) {
     if (!applies_) return;
     if (!steady_) {
         forcing_ = probe_.at(parameters);
-        is_unique_ = !is_signed_ && crowding_.never_helps(parameters) == Truth::yes;
+        is_unique_ = !is_signed_ && density_dependence_.never_helps(parameters) == Truth::yes;
         const auto gap = resolving_gap(tape_, 1, as_decimals(parameters), forcing_.period);
         if (!gap || !is_lipschitz_all_period(parameters)) return;
         forcing_.longest_step = std::min(forcing_.longest_step, 2 * *gap);

@@ -45,7 +45,7 @@ private:
     bool applies_;
     bool steady_;
     Domain domain_;
-    Crowding crowding_;
+    DensityDependence density_dependence_;
     bool is_unique_ = false;  ///< it is proved to have at most one positive periodic solution
     EquilibriumFinder finder_;
     Tape tape_;  ///< the equation and the ends of the start box

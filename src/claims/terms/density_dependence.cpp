@@ -13,7 +13,7 @@ namespace {
 constexpr Interval searched_densities{1e-100, 1e100};
 constexpr int most_density_pieces = 4000;
 
-Tape tape_of_crowding(const Model& model) {
+Tape tape_of_per_head_slope(const Model& model) {
     Symbols symbols(model);
     const Node x = symbols.variables().front();
     const Node per_head = rate_per_head(symbols.graph, symbols.equations().front(), x);
@@ -22,20 +22,20 @@ Tape tape_of_crowding(const Model& model) {
 
 }  // namespace
 
-Crowding::Crowding(const Model& model, std::size_t variable)
+DensityDependence::DensityDependence(const Model& model, std::size_t variable)
     : model_(with_one_variable(model, variable)),
       domain_(model_),
-      tape_(tape_of_crowding(model_)),
+      tape_(tape_of_per_head_slope(model_)),
       evaluator_(tape_) {}
 
-Interval Crowding::slope(const Interval& density) {
+Interval DensityDependence::slope(const Interval& density) {
     evaluator_.input(0) = density;
     evaluator_.input(1) = whole_line;
     evaluator_.run();
     return evaluator_.output(0);
 }
 
-Truth Crowding::never_helps(std::span<const double> parameters) {
+Truth DensityDependence::never_helps(std::span<const double> parameters) {
     domain_.bind(parameters);
     if (domain_.in_orthant() < Regularity::lipschitz) return Truth::no;
     evaluator_.bind(as_decimals(parameters));

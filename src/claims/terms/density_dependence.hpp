@@ -8,11 +8,11 @@
 
 namespace omegamap {
 
-class Crowding {
+class DensityDependence {
 public:
-    Crowding(const Model& model, std::size_t variable);
-    Crowding(const Crowding&) = delete;
-    Crowding& operator=(const Crowding&) = delete;
+    DensityDependence(const Model& model, std::size_t variable);
+    DensityDependence(const DensityDependence&) = delete;
+    DensityDependence& operator=(const DensityDependence&) = delete;
 
     /// Whether, with the others absent, its rate has no pole or jump and its rate per head never
     /// rises. Densities at which intervals prove that are set aside, so the search closes in on a

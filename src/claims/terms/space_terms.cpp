@@ -122,8 +122,9 @@ SpaceTerms::Lone SpaceTerms::find_lone(std::size_t variable) {
     const double growth =
         reaction_.is_factored(variable) ? reaction_.per_head(variable) : species.slope();
     if (std::isnan(ceiling) || !(immigrates || species.rate(0) == 0)) return {};
-    Crowding& crowding = crowding_.try_emplace(variable, *model_, variable).first->second;
-    if (crowding.never_helps(parameters_) == Truth::no) return {};
+    DensityDependence& dependence =
+        density_dependence_.try_emplace(variable, *model_, variable).first->second;
+    if (dependence.never_helps(parameters_) == Truth::no) return {};
     Lone profiles;
     Values invasions;
     for (std::size_t k = 0; k < grid_count; ++k) {
@@ -158,22 +159,22 @@ Interval SpaceTerms::alone(std::size_t variable) {
     return {std::max(extrapolated(lows).lo, next_up(0)), extrapolated(highs).hi};
 }
 
-Box SpaceTerms::on_grid(std::size_t grid, const Landscape& landscape) {
-    if (landscape.reads == 0) return Box(grids_[grid].cells(), landscape.at({}));
+Box SpaceTerms::on_grid(std::size_t grid, const SpatialFunction& function) {
+    if (function.reads == 0) return Box(grids_[grid].cells(), function.at({}));
     Box values, alone(reaction_.size());
     for (std::size_t cell = 0; cell < grids_[grid].cells(); ++cell) {
         for (std::size_t i = 0; i < alone.size(); ++i) {
-            if (!holds(landscape.reads, i)) continue;
+            if (!holds(function.reads, i)) continue;
             const Lone& profiles = lone(i);
             if (profiles.empty()) return {undefined_interval};
             alone[i] = plus_minus(profiles[grid][cell], lone_tolerance * profiles[grid][cell]);
         }
-        values.push_back(landscape.at(alone));
+        values.push_back(function.at(alone));
     }
     return values;
 }
 
-Interval SpaceTerms::sigma1(std::size_t variable, const Landscape& potential) {
+Interval SpaceTerms::sigma1(std::size_t variable, const SpatialFunction& potential) {
     if (!habitat_) return undefined_interval;
     Values values;
     for (std::size_t k = 0; k < grid_count; ++k) {
@@ -191,11 +192,11 @@ Interval SpaceTerms::sigma1(std::size_t variable, const Landscape& potential) {
     return extrapolated(values);
 }
 
-Interval SpaceTerms::mean(const Landscape& landscape) {
+Interval SpaceTerms::mean(const SpatialFunction& function) {
     if (!habitat_) return undefined_interval;
     Values values;
     for (std::size_t k = 0; k < grid_count; ++k) {
-        for (const Interval& value : on_grid(k, landscape)) values[k] = values[k] + value;
+        for (const Interval& value : on_grid(k, function)) values[k] = values[k] + value;
         values[k] = values[k] / Interval(static_cast<double>(grids_[k].cells()));
     }
     return extrapolated(values);

@@ -17,7 +17,7 @@ namespace omegamap {
 class SpaceTerms {
 public:
     /// A function of place, given alone(x) there for each variable x that it `reads`.
-    struct Landscape {
+    struct SpatialFunction {
         std::uint64_t reads = 0;
         std::function<Interval(const Box& alone)> at;
     };
@@ -30,8 +30,8 @@ public:
     /// The range over space of the profile that a variable settles at with the others absent.
     /// Undefined unless its rate per head falls with its density, which makes that profile unique.
     Interval alone(std::size_t variable);
-    Interval sigma1(std::size_t variable, const Landscape& potential);
-    Interval mean(const Landscape& landscape);
+    Interval sigma1(std::size_t variable, const SpatialFunction& potential);
+    Interval mean(const SpatialFunction& function);
     /// The rate at which diffusion alone takes a variable over the edge.
     double least_loss(std::size_t variable) const {
         return habitat_ ? grids_.back().least_loss(variable) : 0;
@@ -50,7 +50,7 @@ private:
 
     const Lone& lone(std::size_t variable);
     Lone find_lone(std::size_t variable);
-    Box on_grid(std::size_t grid, const Landscape& landscape);
+    Box on_grid(std::size_t grid, const SpatialFunction& function);
     Interval extrapolated(const Values& values) const;
     std::optional<SpaceGrid> grid_of(const Attractor& attractor) const;
 
@@ -58,7 +58,7 @@ private:
     HabitatFormulas formulas_;
     Reaction reaction_;
     std::vector<double> parameters_;
-    std::map<std::size_t, Crowding> crowding_;  ///< by variable
+    std::map<std::size_t, DensityDependence> density_dependence_;  ///< by variable
     std::optional<Habitat> habitat_;
     std::array<SpaceGrid, grid_count> grids_;
     std::size_t own_grid_ = 0;  ///< the model's own, or the nearest to it

@@ -221,14 +221,14 @@ Interval Terms::in_space(const Term& term) {
     if (term.kind == TermKind::alone) return space_->alone(term.variable);
     const Expression& argument = program_->expressions[term.arguments];
     if (argument.reads_state || argument.reads_time) return undefined_interval;
-    SpaceTerms::Landscape landscape;
-    landscape.at = [&](const Box& lone) { return result_of(term.arguments, {}, {}, lone); };
+    SpaceTerms::SpatialFunction function;
+    function.at = [&](const Box& lone) { return result_of(term.arguments, {}, {}, lone); };
     for (const std::size_t index : argument.terms) {
         const Term& read = program_->terms[index];
-        if (read.kind == TermKind::alone) landscape.reads |= std::uint64_t{1} << read.variable;
+        if (read.kind == TermKind::alone) function.reads |= std::uint64_t{1} << read.variable;
     }
-    return term.kind == TermKind::mean ? space_->mean(landscape)
-                                       : space_->sigma1(term.variable, landscape);
+    return term.kind == TermKind::mean ? space_->mean(function)
+                                       : space_->sigma1(term.variable, function);
 }
 
 Quantity Terms::compute(const Term& term) {

@@ -37,7 +37,8 @@ std::string sbatch_line(const std::string& survey, const JobSize& job) {
                        shell_word(std::filesystem::path(survey).stem().string() + ".h5"));
 }
 
-void report_estimate(const EstimateArguments& arguments, const Survey& survey, const Pilot& pilot) {
+void report_estimate(const EstimateArguments& arguments, const Survey& survey,
+                     const PilotSample& pilot) {
     const std::uint64_t points = Layout(survey).points;
     const double hours = pilot.core_seconds / 3600, error = pilot.error / 3600;
     const std::uint64_t cores = arguments.cores_per_node.value_or(cores_of_this_node());
@@ -71,7 +72,7 @@ void report_estimate(const EstimateArguments& arguments, const Survey& survey, c
 
 int run_estimate(const World& world, const EstimateArguments& arguments) {
     const Survey survey = load_survey(world, arguments.survey);
-    const Pilot pilot = run_pilot(world, survey, arguments.max_time, stop_after());
+    const PilotSample pilot = time_pilot_sample(world, survey, arguments.max_time, stop_after());
     if (pilot.points == 0) {
         if (world.is_root()) print_warning("stopped before any points were timed");
         return exit_stopped;

@@ -90,17 +90,19 @@ void run_point(const PointArguments& arguments) {
     numerics.shortcuts = numerics.shortcuts && !arguments.no_shortcuts;
     const Starts starts{arguments.starts.value_or(survey.starts),
                         arguments.seed.value_or(survey.seed), arguments.index.value_or(0)};
-    Examiner examiner(model, numerics);
+    PointEvaluator evaluator(model, numerics);
     check_output(arguments);
 
-    PointReport report{&model, numerics, starts, examiner.examine(parameters, starts).value(), {}};
+    PointReport report{
+        &model, numerics, starts, evaluator.evaluate(parameters, starts).value(), {}};
     if (has_equilibria(model)) report.equilibria = EquilibriumFinder(model).find(parameters);
     fmt::print("{}", arguments.json ? point_json(report) : point_text(report));
     if (arguments.file.empty()) return;
 
-    const Sketch sketch{arguments.trajectories.value_or(8), arguments.samples.value_or(1000),
-                        arguments.duration.value_or(natural_duration(report.record.portrait))};
-    const std::string text = point_file(report, examiner.classifier(), sketch);
+    const TrajectoryOptions orbits{
+        arguments.trajectories.value_or(8), arguments.samples.value_or(1000),
+        arguments.duration.value_or(natural_duration(report.record.portrait))};
+    const std::string text = point_file(report, evaluator.classifier(), orbits);
     if (!(std::ofstream(arguments.file) << text << std::flush)) {
         throw std::runtime_error(
             fmt::format("cannot write {}: {}", arguments.file, std::strerror(errno)));

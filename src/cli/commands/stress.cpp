@@ -78,13 +78,13 @@ std::string save_witness(const std::filesystem::path& folder, const std::string&
     std::filesystem::path file = folder / (id + ".toml");
     for (int copy = 2; !may_replace(file, text); ++copy)
         file = folder / fmt::format("{}~{}.toml", id, copy);
-    const std::filesystem::path draft = fmt::format("{}.{}", file.string(), getpid());
-    if (!(std::ofstream(draft) << text << std::flush)) {
+    const std::filesystem::path temporary = fmt::format("{}.{}", file.string(), getpid());
+    if (!(std::ofstream(temporary) << text << std::flush)) {
         const std::string cause = std::strerror(errno);
-        std::filesystem::remove(draft);
+        std::filesystem::remove(temporary);
         throw std::runtime_error(fmt::format("cannot write {}: {}", file.string(), cause));
     }
-    std::filesystem::rename(draft, file);
+    std::filesystem::rename(temporary, file);
     return file.string();
 }
 
@@ -94,11 +94,11 @@ void publish_stress(const StressArguments& arguments, StressReport& report) {
     std::exception_ptr failure;
     for (std::size_t k = 0; k < report.claims.size() && !arguments.folder.empty(); ++k) {
         const ClaimReport& entry = report.claims[k];
-        if (!entry.logbook.witness) continue;
+        if (!entry.statistics.witness) continue;
         try {
             report.files[k] =
                 save_witness(arguments.folder, report.model->claims[entry.claim].id,
-                             write_witness(*report.model, entry.claim, *entry.logbook.witness));
+                             write_witness(*report.model, entry.claim, *entry.statistics.witness));
         } catch (const std::runtime_error&) {
             failure = std::current_exception();
         }
@@ -112,7 +112,7 @@ std::vector<ClaimReport> stress_on_ranks(const World& world, const StressArgumen
     const Interrupt stop = stop_after(arguments.max_time);
     Progress progress(world.is_root() ? arguments.progress : Progress::Style::none, "searches");
     const auto map = [&](std::uint64_t count, const Workers::Work& work) {
-        Spread done = spread(world, count, work, stop);
+        MapResults done = parallel_map(world, count, work, stop);
         return Workers::Results{std::move(done.results), done.stopped};
     };
     const auto show = [&](std::uint64_t done, std::uint64_t total) { progress.show(done, total); };

@@ -50,7 +50,7 @@ Json summary_json(const AtlasReader& atlas, const Tally& counts) {
                                                 {"advice", advice(reason)}};
     }
     const std::uint64_t points = atlas.layout().points;
-    const auto warning = advisory(atlas);
+    const auto warning = version_warning(atlas);
     return {{"model", survey.model.name},
             {"title", survey.model.title},
             {"axes", axes},
@@ -164,7 +164,7 @@ void summarise_atlas(const std::string& path, bool json) {
         map_margin;
     const bool is_tall = colour && atlas.layout().grid[0].size > width / 2;
     const Tally counts = tally(atlas, width, is_tall ? 2 * map_lines : map_lines);
-    const auto warning = advisory(atlas);
+    const auto warning = version_warning(atlas);
     if (json && warning) print_warning(*warning);
     if (json) return fmt::print("{}", json_text(summary_json(atlas, counts)));
     print_heading(atlas);

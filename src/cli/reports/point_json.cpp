@@ -107,7 +107,7 @@ Json trace_json(const Model& model, const Trace& trace) {
 }
 
 /// One start for each attractor and one undecided start, and then the first of the others.
-std::vector<std::size_t> sketched_starts(const Portrait& portrait, std::size_t count) {
+std::vector<std::size_t> starts_to_trace(const Portrait& portrait, std::size_t count) {
     std::vector<std::size_t> starts;
     const auto add = [&](std::size_t start) {
         const bool fits = starts.size() < count && start < portrait.fates.size();
@@ -132,7 +132,8 @@ Json group_json(const FieldGroup& group) {
 
 std::string point_json(const PointReport& report) { return json_text(result_json(report)); }
 
-std::string point_file(const PointReport& report, Classifier& classifier, const Sketch& sketch) {
+std::string point_file(const PointReport& report, Classifier& classifier,
+                       const TrajectoryOptions& orbits) {
     const Model& model = *report.model;
     const Portrait& portrait = report.record.portrait;
     const auto follow = [&](std::size_t start, double duration, std::size_t samples) {
@@ -160,9 +161,9 @@ std::string point_file(const PointReport& report, Classifier& classifier, const 
         file["start_states"].push_back(trace.times.empty() ? Json() : state_json(model, trace, 0));
     }
     file["trajectories"] = Json::array();
-    for (const std::size_t start : sketched_starts(portrait, sketch.trajectories)) {
+    for (const std::size_t start : starts_to_trace(portrait, orbits.trajectories)) {
         Json entry{{"start", start}, {"fate", portrait.fates[start]}};
-        entry.update(trace_json(model, follow(start, sketch.duration, sketch.samples)));
+        entry.update(trace_json(model, follow(start, orbits.duration, orbits.samples)));
         file["trajectories"].push_back(entry);
     }
     return json_text(file, -1);

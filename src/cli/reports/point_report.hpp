@@ -21,7 +21,7 @@ struct PointReport {
 bool is_unreached(const Equilibrium& equilibrium, const PointReport& report);
 
 /// The orbits that `--write` adds.
-struct Sketch {
+struct TrajectoryOptions {
     std::size_t trajectories = 0;
     std::size_t samples = 0;
     double duration = 0;
@@ -30,6 +30,7 @@ struct Sketch {
 std::string point_text(const PointReport& report);
 std::string point_json(const PointReport& report);
 /// The JSON with every start, the attractors' traces and sample trajectories.
-std::string point_file(const PointReport& report, Classifier& classifier, const Sketch& sketch);
+std::string point_file(const PointReport& report, Classifier& classifier,
+                       const TrajectoryOptions& orbits);
 
 }  // namespace omegamap

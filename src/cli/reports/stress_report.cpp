@@ -13,9 +13,9 @@ namespace {
 
 /// The conclusion's closest call, or if it has no margin, the nearest approach to the hypothesis's
 /// edge.
-const CloseCall* closest_call(const Logbook& logbook) {
-    for (const CloseCall* call : {&logbook.conclusion, &logbook.hypothesis}) {
-        if (call->margin < unlimited) return call;
+const LeastMargin* least_margin(const SearchStatistics& statistics) {
+    for (const LeastMargin* least : {&statistics.conclusion, &statistics.hypothesis}) {
+        if (least->margin < unlimited) return least;
     }
     return nullptr;
 }
@@ -27,58 +27,59 @@ Json values_by_parameter(const Model& model, const std::vector<double>& values) 
 }
 
 Json claim_report_json(const Model& model, const ClaimReport& report, const std::string& file) {
-    const Logbook& logbook = report.logbook;
+    const SearchStatistics& statistics = report.statistics;
     Json result{{"id", model.claims[report.claim].id},
                 {"status", name(report.status)},
-                {"tested", logbook.tested},
-                {"unknown", logbook.unknown},
-                {"met", logbook.met},
-                {"examined", logbook.examined},
-                {"dismissed", logbook.dismissed},
+                {"tested", statistics.tested},
+                {"unknown", statistics.unknown},
+                {"met", statistics.met},
+                {"examined", statistics.examined},
+                {"dismissed", statistics.dismissed},
                 {"finished", report.finished}};
-    if (const auto& witness = logbook.witness) {
+    if (const auto& witness = statistics.witness) {
         result["evidence"] = name(witness->evidence);
         result["witness"] = {{"parameters", values_by_parameter(model, witness->parameters)},
                              {"file", file.empty() ? Json() : Json(file)}};
-    } else if (const CloseCall* call = closest_call(logbook)) {
-        result["closest"] = {{"of", call == &logbook.conclusion ? "conclusion" : "hypothesis"},
-                             {"margin", call->margin},
-                             {"parameters", values_by_parameter(model, call->parameters)}};
+    } else if (const LeastMargin* least = least_margin(statistics)) {
+        result["closest"] = {{"of", least == &statistics.conclusion ? "conclusion" : "hypothesis"},
+                             {"margin", least->margin},
+                             {"parameters", values_by_parameter(model, least->parameters)}};
     }
     return result;
 }
 
 std::string survival_words(const Model& model, const ClaimReport& report) {
-    const Logbook& logbook = report.logbook;
+    const SearchStatistics& statistics = report.statistics;
     if (report.status == Status::vacuous) {
-        return fmt::format("none of {} met the hypothesis", counted(logbook.examined, "point"));
+        return fmt::format("none of {} met the hypothesis", counted(statistics.examined, "point"));
     }
     std::string text = report.finished ? "" : "stopped early; ";
-    text += counted(logbook.tested, "point") + " tested";
+    text += counted(statistics.tested, "point") + " tested";
     if (model.claims[report.claim].both_ways)
-        text += fmt::format(" ({} with the hypothesis)", logbook.met);
-    text += fmt::format(", {} unknown", logbook.unknown);
-    if (logbook.dismissed > 0)
-        text += fmt::format(" ({} not confirmed)", counted(logbook.dismissed, "suspect"));
+        text += fmt::format(" ({} with the hypothesis)", statistics.met);
+    text += fmt::format(", {} unknown", statistics.unknown);
+    if (statistics.dismissed > 0)
+        text += fmt::format(" ({} not confirmed)", counted(statistics.dismissed, "suspect"));
     return text;
 }
 
 /// The lines that stand under a claim's own.
-std::vector<std::string> claim_details(const Model& model, const Logbook& logbook,
+std::vector<std::string> claim_details(const Model& model, const SearchStatistics& statistics,
                                        const std::string& file) {
-    if (logbook.witness) {
-        std::vector<std::string> lines{parameters_text(model, logbook.witness->parameters), file};
+    if (statistics.witness) {
+        std::vector<std::string> lines{parameters_text(model, statistics.witness->parameters),
+                                       file};
         std::erase(lines, "");
         return lines;
     }
-    const CloseCall* const call = closest_call(logbook);
-    if (!call) return {};
+    const LeastMargin* const least = least_margin(statistics);
+    if (!least) return {};
     std::vector<std::string> values;
-    for (std::size_t i = 0; i < call->parameters.size(); ++i) {
-        values.push_back(fmt::format("{}={:.4g}", model.parameters[i].name, call->parameters[i]));
+    for (std::size_t i = 0; i < least->parameters.size(); ++i) {
+        values.push_back(fmt::format("{}={:.4g}", model.parameters[i].name, least->parameters[i]));
     }
-    return {fmt::format("closest call: margin {:.2g} in the {}{}{}", call->margin,
-                        call == &logbook.conclusion ? "conclusion" : "hypothesis",
+    return {fmt::format("closest call: margin {:.2g} in the {}{}{}", least->margin,
+                        least == &statistics.conclusion ? "conclusion" : "hypothesis",
                         values.empty() ? "" : ", near ", fmt::join(values, " "))};
 }
 
@@ -101,11 +102,11 @@ std::string stress_text(const StressReport& report) {
     bool unsaved = false;
     for (std::size_t k = 0; k < report.claims.size(); ++k) {
         const ClaimReport& entry = report.claims[k];
-        const auto& witness = entry.logbook.witness;
+        const auto& witness = entry.statistics.witness;
         text += fmt::format(
             "{:{}}  {}: {}\n", model.claims[entry.claim].id, width, name(entry.status),
             witness ? std::string(name(witness->evidence)) : survival_words(model, entry));
-        for (const std::string& line : claim_details(model, entry.logbook, report.files[k])) {
+        for (const std::string& line : claim_details(model, entry.statistics, report.files[k])) {
             text += "    " + line + "\n";
         }
         unsaved = unsaved || (witness && report.files[k].empty());

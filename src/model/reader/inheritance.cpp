@@ -25,15 +25,15 @@ void add_words(const Entry& entry, std::set<std::string>& words) {
     for (const Entry& item : entry.items) add_words(item, words);
 }
 
-std::set<std::string> names_used(const Draft& draft) {
+std::set<std::string> names_used(const ModelEntries& merged) {
     std::set<std::string> words;
-    for (const auto* entries :
-         {&draft.definitions, &draft.equations, &draft.starts, &draft.diffusion, &draft.boundary}) {
+    for (const auto* entries : {&merged.definitions, &merged.equations, &merged.starts,
+                                &merged.diffusion, &merged.boundary}) {
         for (const Entry& entry : *entries) add_words(entry, words);
     }
-    if (draft.period) add_words(*draft.period, words);
-    if (draft.size) add_words(*draft.size, words);
-    for (const Entry& claim : draft.claims) {
+    if (merged.period) add_words(*merged.period, words);
+    if (merged.size) add_words(*merged.size, words);
+    for (const Entry& claim : merged.claims) {
         for (const Entry& field : claim.items) {
             const std::string key = lower_case(field.key);
             if (key != "id" && key != "source") add_words(field, words);
@@ -45,7 +45,7 @@ std::set<std::string> names_used(const Draft& draft) {
 
 }  // namespace
 
-void Inheritance::note(const Draft& base, const std::vector<Entry>& parameters,
+void Inheritance::note(const ModelEntries& base, const std::vector<Entry>& parameters,
                        const std::vector<Entry>& definitions) {
     once_used_.merge(names_used(base));
     std::set<std::string> names;
@@ -61,19 +61,19 @@ void Inheritance::note(const Draft& base, const std::vector<Entry>& parameters,
             once_used_.erase(entry.key);
             const auto like = by_likeness.find(likeness(entry.key));
             if (like == by_likeness.end() || names.contains(entry.key)) continue;
-            slips_.push_back({entry, like->second});
+            misspellings_.push_back({entry, like->second});
         }
     }
 }
 
-void Inheritance::settle(Draft& draft) const {
-    const std::set<std::string> used = names_used(draft);
-    for (const auto& [entry, meant] : slips_) {
+void Inheritance::settle(ModelEntries& merged) const {
+    const std::set<std::string> used = names_used(merged);
+    for (const auto& [entry, meant] : misspellings_) {
         if (used.contains(entry.key) || once_used_.contains(entry.key)) continue;
         entry.key_place.fail(fmt::format(
             "'{}' replaces nothing, and nothing uses it; did you mean '{}'?", entry.key, meant));
     }
-    std::erase_if(draft.parameters, [&](const Entry& entry) {
+    std::erase_if(merged.parameters, [&](const Entry& entry) {
         return once_used_.contains(entry.key) && !used.contains(entry.key);
     });
 }

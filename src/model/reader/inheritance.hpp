@@ -10,23 +10,23 @@
 
 namespace omegamap {
 
-/// Watches a draft as the files of one chain are laid over it, the base first.
+/// Watches the entries as the files of one chain are laid over it, the base first.
 class Inheritance {
 public:
     /// `base` is about to get these parameters and definitions from a file that extends it.
-    void note(const Draft& base, const std::vector<Entry>& parameters,
+    void note(const ModelEntries& base, const std::vector<Entry>& parameters,
               const std::vector<Entry>& definitions);
-    /// Drops those parameters from the finished draft, and refuses those slips.
-    void settle(Draft& draft) const;
+    /// Drops those parameters from the merged entries, and refuses those misspellings.
+    void settle(ModelEntries& merged) const;
 
 private:
-    struct Slip {
+    struct Misspelling {
         Entry entry;
         std::string meant;
     };
 
     std::set<std::string> once_used_;
-    std::vector<Slip> slips_;  ///< unless the new name turns out to be used
+    std::vector<Misspelling> misspellings_;  ///< unless the new name turns out to be used
 };
 
 }  // namespace omegamap

@@ -55,7 +55,7 @@ bool pins_any(const Entry& claim, const std::set<std::string>& names) {
 }
 
 /// A name has one meaning, so a new one of any kind displaces the old.
-void overlay_names(Draft& draft, const Fields& fields) {
+void overlay_names(ModelEntries& merged, const Fields& fields) {
     const auto& parameters = named_entries(fields.find("parameters"));
     const auto& definitions = named_entries(fields.find("definitions"));
     const auto& equations = named_entries(fields.find("equations"));
@@ -66,30 +66,30 @@ void overlay_names(Draft& draft, const Fields& fields) {
     std::set<std::string> not_variables = keys_of(parameters);
     not_variables.merge(keys_of(definitions));
 
-    remove_keys(draft.parameters, not_parameters);
-    remove_keys(draft.definitions, not_definitions);
+    remove_keys(merged.parameters, not_parameters);
+    remove_keys(merged.definitions, not_definitions);
     for (auto* entries :
-         {&draft.equations, &draft.starts, &draft.signs, &draft.diffusion, &draft.boundary}) {
+         {&merged.equations, &merged.starts, &merged.signs, &merged.diffusion, &merged.boundary}) {
         remove_keys(*entries, not_variables);
     }
     // A worked example says nothing once a parameter that it sets is gone.
-    std::erase_if(draft.claims,
+    std::erase_if(merged.claims,
                   [&](const Entry& claim) { return pins_any(claim, not_parameters); });
-    overlay(draft.parameters, parameters);
-    overlay(draft.definitions, definitions);
-    overlay(draft.equations, equations);
+    overlay(merged.parameters, parameters);
+    overlay(merged.definitions, definitions);
+    overlay(merged.equations, equations);
     if (!parameters.empty()) {
-        check_count(parameters.back(), draft.parameters.size(), max_parameters, "parameters");
+        check_count(parameters.back(), merged.parameters.size(), max_parameters, "parameters");
     }
     if (!definitions.empty()) {
-        check_count(definitions.back(), draft.definitions.size(), max_definitions, "definitions");
+        check_count(definitions.back(), merged.definitions.size(), max_definitions, "definitions");
     }
     if (!equations.empty()) {
-        check_count(equations.back(), draft.equations.size(), max_variables, "variables");
+        check_count(equations.back(), merged.equations.size(), max_variables, "variables");
     }
 }
 
-void overlay_claims(Draft& draft, const Entry& list) {
+void overlay_claims(ModelEntries& merged, const Entry& list) {
     std::vector<Entry> claims = one_or_more(list);
     std::set<std::string> ids;
     for (Entry& claim : claims) {
@@ -100,26 +100,26 @@ void overlay_claims(Draft& draft, const Entry& list) {
             id.place.fail(fmt::format("the claim '{}' is given twice", claim.key));
         }
     }
-    overlay(draft.claims, claims);
-    if (!claims.empty()) check_count(claims.back(), draft.claims.size(), max_claims, "claims");
+    overlay(merged.claims, claims);
+    if (!claims.empty()) check_count(claims.back(), merged.claims.size(), max_claims, "claims");
 }
 
-void overlay_space(Draft& draft, const Entry& space) {
+void overlay_space(ModelEntries& merged, const Entry& space) {
     const Fields fields(space, "[space]", {"size", "cells", "diffusion", "boundary"});
-    draft.space = space;
-    overlay(draft.size, fields.find("size"));
-    overlay(draft.cells, fields.find("cells"));
-    overlay(draft.diffusion, named_entries(fields.find("diffusion")));
-    overlay(draft.boundary, named_entries(fields.find("boundary")));
+    merged.space = space;
+    overlay(merged.size, fields.find("size"));
+    overlay(merged.cells, fields.find("cells"));
+    overlay(merged.diffusion, named_entries(fields.find("diffusion")));
+    overlay(merged.boundary, named_entries(fields.find("boundary")));
 }
 
-void overlay_signs(Draft& draft, const Entry& list) {
+void overlay_signs(ModelEntries& merged, const Entry& list) {
     std::vector<Entry> signs = one_or_more(list);
     for (Entry& sign : signs) {
         sign.key = plain(text_of(sign));
         sign.key_place = sign.place;
     }
-    overlay(draft.signs, signs);
+    overlay(merged.signs, signs);
 }
 
 void refuse_survey_as_model(const Entry& document) {
@@ -152,7 +152,7 @@ void check_chain(const std::vector<ModelFile>& chain, const ModelFile& base, con
 }
 
 /// `chain` holds the files that led here.
-void overlay_file(Draft& draft, const ModelFile& file, std::vector<ModelFile>& chain,
+void overlay_file(ModelEntries& merged, const ModelFile& file, std::vector<ModelFile>& chain,
                   Inheritance& inheritance) {
     const Entry document = parse_document(file.source);
     refuse_survey_as_model(document);
@@ -161,19 +161,19 @@ void overlay_file(Draft& draft, const ModelFile& file, std::vector<ModelFile>& c
     if (const Entry* extends = fields.find("extends")) {
         const ModelFile base = find_model(text_of(*extends), file.folder, &extends->place);
         check_chain(chain, base, extends->place);
-        draft.extends = true;
-        overlay_file(draft, base, chain, inheritance);
-        inheritance.note(draft, named_entries(fields.find("parameters")),
+        merged.extends = true;
+        overlay_file(merged, base, chain, inheritance);
+        inheritance.note(merged, named_entries(fields.find("parameters")),
                          named_entries(fields.find("definitions")));
     }
-    overlay(draft.title, fields.find("title"));
-    overlay(draft.source, fields.find("source"));
-    overlay(draft.period, fields.find("period"));
-    overlay_names(draft, fields);
-    overlay(draft.starts, named_entries(fields.find("starts")));
-    if (const Entry* signs = fields.find("signed")) overlay_signs(draft, *signs);
-    if (const Entry* space = fields.find("space")) overlay_space(draft, *space);
-    if (const Entry* claims = fields.find("claims")) overlay_claims(draft, *claims);
+    overlay(merged.title, fields.find("title"));
+    overlay(merged.source, fields.find("source"));
+    overlay(merged.period, fields.find("period"));
+    overlay_names(merged, fields);
+    overlay(merged.starts, named_entries(fields.find("starts")));
+    if (const Entry* signs = fields.find("signed")) overlay_signs(merged, *signs);
+    if (const Entry* space = fields.find("space")) overlay_space(merged, *space);
+    if (const Entry* claims = fields.find("claims")) overlay_claims(merged, *claims);
 }
 
 /// The file that `name` means, if there is one. Paths written on Windows have backslashes.
@@ -220,13 +220,13 @@ std::string model_name(const std::string& name) {
     return lower_case(last).ends_with(".toml") ? last.substr(0, last.size() - 5) : last;
 }
 
-Draft draft_of(const ModelFile& file) {
-    Draft draft;
+ModelEntries merged_entries(const ModelFile& file) {
+    ModelEntries merged;
     std::vector<ModelFile> chain;
     Inheritance inheritance;
-    overlay_file(draft, file, chain, inheritance);
-    if (draft.extends) inheritance.settle(draft);
-    return draft;
+    overlay_file(merged, file, chain, inheritance);
+    if (merged.extends) inheritance.settle(merged);
+    return merged;
 }
 
 }  // namespace omegamap

@@ -27,7 +27,7 @@ ModelFile find_model(const std::string& name, const std::optional<std::filesyste
 /// What a model is called: a built-in name as we spell it, or a file's name without ".toml".
 std::string model_name(const std::string& name);
 
-struct Draft {
+struct ModelEntries {
     bool extends = false;
     std::optional<Entry> title, source, period;
     std::vector<Entry> parameters, definitions, equations, starts;
@@ -37,9 +37,9 @@ struct Draft {
     std::vector<Entry> diffusion, boundary;
 };
 
-Draft draft_of(const ModelFile& file);
+ModelEntries merged_entries(const ModelFile& file);
 
-/// Gives the draft of the file its meaning.
+/// Gives the file's entries their meaning.
 Model read_model(const ModelFile& file);
 
 }  // namespace omegamap

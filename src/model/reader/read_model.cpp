@@ -86,24 +86,24 @@ void check_claim_id(const Entry& entry, const std::string& id) {
 class ModelReader {
 public:
     explicit ModelReader(const ModelFile& file)
-        : file_(&file), draft_(draft_of(file)), scope_(draft_) {}
+        : file_(&file), merged_(merged_entries(file)), scope_(merged_) {}
 
     Model read() {
         model_.name = file_->name;
-        if (draft_.title) model_.title = text_of(*draft_.title);
-        if (draft_.source) model_.source = text_of(*draft_.source);
-        for (const Entry& entry : draft_.parameters) {
+        if (merged_.title) model_.title = text_of(*merged_.title);
+        if (merged_.source) model_.source = text_of(*merged_.source);
+        for (const Entry& entry : merged_.parameters) {
             model_.parameters.push_back(read_parameter(entry));
         }
         model_.definitions = scope_.definitions();
         variables();
-        if (draft_.period) set_constant(model_.period.emplace(), *draft_.period);
-        if (draft_.space) space(model_.space.emplace());
-        for (const Entry& entry : draft_.claims) model_.claims.push_back(claim(entry));
+        if (merged_.period) set_constant(model_.period.emplace(), *merged_.period);
+        if (merged_.space) space(model_.space.emplace());
+        for (const Entry& entry : merged_.claims) model_.claims.push_back(claim(entry));
         if (const auto flaw = PointCheck(model_).flaw(default_parameters(model_))) {
             places_.at(flaw->formula).fail(flaw->cause);
         }
-        model_.text = draft_.extends ? write_model(model_) : file_->source->text;
+        model_.text = merged_.extends ? write_model(model_) : file_->source->text;
         if (model_.text.size() > max_file_bytes) {
             throw InputError(
                 fmt::format("{}: with what it extends, the model is too large: the "
@@ -121,20 +121,20 @@ private:
     }
 
     void variables() {
-        if (draft_.equations.empty()) {
+        if (merged_.equations.empty()) {
             Place{file_->source, 0}.fail("a model needs [equations], with one for each variable");
         }
-        for (const Entry& entry : draft_.equations) {
+        for (const Entry& entry : merged_.equations) {
             Variable& variable = model_.variables.emplace_back();
             variable.name = entry.key;
             variable.equation = scope_.formula(entry, Scope::Role::equation);
         }
-        for (const Entry& entry : draft_.signs) {
+        for (const Entry& entry : merged_.signs) {
             model_.variables[scope_.variable(entry)].is_signed = true;
         }
-        for (const Entry& entry : draft_.starts)
+        for (const Entry& entry : merged_.starts)
             box(model_.variables[scope_.variable(entry)], entry);
-        for (const Entry& entry : draft_.equations) {
+        for (const Entry& entry : merged_.equations) {
             if (!model_.variables[scope_.variable(entry)].from.text.empty()) continue;
             entry.key_place.fail(fmt::format(
                 "the variable {0} has no start box; add {0} = [from, to] under [starts]",
@@ -156,16 +156,17 @@ private:
     }
 
     void space(Space& result) {
-        const Place& place = draft_.space->key_place;
-        if (!draft_.size) place.fail("[space] needs 'size'");
-        if (!draft_.cells) place.fail("[space] needs 'cells'");
-        const std::vector<Entry> size = one_or_more(*draft_.size);
-        const std::vector<Entry> cells = one_or_more(*draft_.cells);
+        const Place& place = merged_.space->key_place;
+        if (!merged_.size) place.fail("[space] needs 'size'");
+        if (!merged_.cells) place.fail("[space] needs 'cells'");
+        const std::vector<Entry> size = one_or_more(*merged_.size);
+        const std::vector<Entry> cells = one_or_more(*merged_.cells);
         if (size.empty() || size.size() > 2) {
-            draft_.size->place.fail("'size' has one entry for an interval, or two for a rectangle");
+            merged_.size->place.fail(
+                "'size' has one entry for an interval, or two for a rectangle");
         }
         if (cells.size() != size.size()) {
-            draft_.cells->place.fail(
+            merged_.cells->place.fail(
                 fmt::format("'cells' needs as many entries as 'size', which has {}", size.size()));
         }
         result.size.resize(size.size());
@@ -175,9 +176,9 @@ private:
             result.cells.push_back(whole_of(cells[i], least_cells, max_cells, "cells"));
             total *= result.cells.back();
         }
-        check_count(*draft_.cells, total, max_cells, "cells");
-        per_variable(result.diffusion, draft_.diffusion);
-        per_variable(result.boundary, draft_.boundary);
+        check_count(*merged_.cells, total, max_cells, "cells");
+        per_variable(result.diffusion, merged_.diffusion);
+        per_variable(result.boundary, merged_.boundary);
         for (std::size_t i = 0; i < model_.variables.size(); ++i) {
             if (places_.contains(&result.diffusion[i])) continue;
             place.fail(fmt::format("'diffusion' needs a rate for {}; 0 if it does not move",
@@ -188,7 +189,7 @@ private:
     /// Zero where none is given.
     void per_variable(std::vector<Formula>& formulas, const std::vector<Entry>& entries) {
         formulas.assign(model_.variables.size(),
-                        {parse_expression("0"), "0", draft_.space->key_place.where()});
+                        {parse_expression("0"), "0", merged_.space->key_place.where()});
         for (const Entry& entry : entries) set_constant(formulas[scope_.variable(entry)], entry);
     }
 
@@ -217,7 +218,7 @@ private:
     }
 
     const ModelFile* file_;
-    Draft draft_;
+    ModelEntries merged_;
     Scope scope_;
     Model model_;
     std::map<const Formula*, Place> places_;

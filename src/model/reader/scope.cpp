@@ -64,10 +64,10 @@ void expect_outcome(const Entry& entry, const Tree& tree) {
 
 }  // namespace
 
-Scope::Scope(const Draft& draft) : draft_(&draft) {
-    declare(draft.parameters, Symbol::Kind::parameter);
-    declare(draft.equations, Symbol::Kind::variable);
-    declare(draft.definitions, Symbol::Kind::definition);
+Scope::Scope(const ModelEntries& merged) : merged_(&merged) {
+    declare(merged.parameters, Symbol::Kind::parameter);
+    declare(merged.equations, Symbol::Kind::variable);
+    declare(merged.definitions, Symbol::Kind::definition);
     order_definitions();
 }
 
@@ -86,7 +86,7 @@ void Scope::declare(const std::vector<Entry>& entries, Symbol::Kind kind) {
 
 // Depth first, with a stack of its own: a chain of definitions may be longer than the call stack.
 void Scope::order_definitions() {
-    const std::vector<Entry>& entries = draft_->definitions;
+    const std::vector<Entry>& entries = merged_->definitions;
     struct Visit {
         Tree tree;
         std::vector<const Tree*> names;
@@ -192,7 +192,7 @@ Scope::Summary Scope::summarise_name(const Entry& entry, const Tree& tree) const
         ++summary.depth;
         check_expansion(entry, tree, summary);
     } else if (name == "t") {
-        if (!draft_->period) {
+        if (!merged_->period) {
             entry.inside(tree.offset)
                 .fail("'t' needs a period: put period = \"...\" at the top of the file");
         }
@@ -210,7 +210,7 @@ Scope::Summary Scope::summarise_call(const Entry& entry, const Tree& tree) const
     const TermForm* const form = term_form(tree.text, true);
     if (!form) refuse_function(entry, tree);
     const TermArguments kind = form->arguments;
-    const std::size_t count = kind == TermArguments::state ? draft_->equations.size()
+    const std::size_t count = kind == TermArguments::state ? merged_->equations.size()
                               : kind == TermArguments::variable_and_expression ? 2
                                                                                : 1;
     if (tree.arguments.size() != count) {
@@ -218,7 +218,7 @@ Scope::Summary Scope::summarise_call(const Entry& entry, const Tree& tree) const
             .fail(fmt::format("{} takes {} argument{}, not {}: {}", tree.text, count,
                               count == 1 ? "" : "s", tree.arguments.size(), form->usage));
     }
-    if (kind == TermArguments::variable_and_expression && !draft_->space) {
+    if (kind == TermArguments::variable_and_expression && !merged_->space) {
         entry.inside(tree.offset).fail(tree.text + " needs a model with [space]");
     }
     Summary summary;
@@ -260,7 +260,7 @@ void Scope::refuse_name(const Entry& entry, const Tree& tree) const {
         place.fail(fmt::format("{} needs an argument: {}", tree.text, form->usage));
     }
     std::vector<std::string> known{"pi"};
-    if (draft_->period) known.emplace_back("t");
+    if (merged_->period) known.emplace_back("t");
     for (const auto& [name, symbol] : symbols_) known.push_back(name);
     std::string advice = suggest_product(tree.text, known);
     for (const TermForm& form : term_forms) known.emplace_back(form.name);
@@ -292,8 +292,8 @@ void Scope::refuse_function(const Entry& entry, const Tree& tree) const {
 
 std::vector<std::string> Scope::variable_names() const {
     std::vector<std::string> result;
-    result.reserve(draft_->equations.size());
-    for (const Entry& equation : draft_->equations) result.push_back(equation.key);
+    result.reserve(merged_->equations.size());
+    for (const Entry& equation : merged_->equations) result.push_back(equation.key);
     return result;
 }
 

@@ -18,8 +18,8 @@ public:
         condition,  ///< of a claim: true or false, with variables inside terms only
     };
 
-    /// Checks every name and definition. The draft must outlive this.
-    explicit Scope(const Draft& draft);
+    /// Checks every name and definition. The entries must outlive this.
+    explicit Scope(const ModelEntries& merged);
 
     /// Each after those that it uses.
     const std::vector<Definition>& definitions() const { return definitions_; }
@@ -63,7 +63,7 @@ private:
     [[noreturn]] void refuse_function(const Entry& entry, const Tree& tree) const;
     std::vector<std::string> variable_names() const;
 
-    const Draft* draft_;
+    const ModelEntries* merged_;
     std::map<std::string, Symbol> symbols_;
     std::vector<Definition> definitions_;
 };

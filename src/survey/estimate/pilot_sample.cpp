@@ -24,19 +24,19 @@ constexpr std::uint64_t largest_pilot = 1 << 20;
 
 }  // namespace
 
-std::optional<std::vector<double>> time_points(const World& world, Surveyor& surveyor,
+std::optional<std::vector<double>> time_points(const World& world, RowEvaluator& evaluator,
                                                std::span<const std::uint64_t> indices,
                                                const Interrupt& stop) {
     const auto time_point = [&](std::size_t thread, std::uint64_t item,
                                 const Interrupt& interrupt) -> std::optional<std::string> {
-        surveyor.prepare(thread);
+        evaluator.prepare(thread);
         const double before = thread_seconds();
-        if (!surveyor.row(thread, indices[item], interrupt)) return {};
+        if (!evaluator.row(thread, indices[item], interrupt)) return {};
         std::string cost;
         append_bytes(cost, thread_seconds() - before);
         return cost;
     };
-    const Spread timed = spread(world, indices.size(), time_point, stop);
+    const MapResults timed = parallel_map(world, indices.size(), time_point, stop);
     if (timed.stopped) return {};
     std::vector<double> costs;
     for (const std::optional<std::string>& result : timed.results) {
@@ -46,16 +46,17 @@ std::optional<std::vector<double>> time_points(const World& world, Surveyor& sur
     return costs;
 }
 
-Pilot run_pilot(const World& world, const Survey& survey, double seconds, const Interrupt& stop) {
-    Surveyor surveyor(survey, world.threads());
+PilotSample time_pilot_sample(const World& world, const Survey& survey, double seconds,
+                              const Interrupt& stop) {
+    RowEvaluator evaluator(survey, world.threads());
     const Sampling sampling(survey);
-    const std::uint64_t points = surveyor.layout().points;
-    Pilot pilot;
+    const std::uint64_t points = evaluator.layout().points;
+    PilotSample pilot;
     const Stopwatch watch;
     double sum = 0, squares = 0;
     for (std::uint64_t round = std::min(first_round, points); round > 0;) {
         const std::vector<std::uint64_t> indices = sampling.scattered(pilot.points + round);
-        const auto costs = time_points(world, surveyor, std::span(indices).last(round), stop);
+        const auto costs = time_points(world, evaluator, std::span(indices).last(round), stop);
         if (!costs) break;
         for (const double cost : *costs) {
             sum += cost;

@@ -11,11 +11,11 @@
 namespace omegamap {
 
 /// Collective. The CPU seconds of each of these points; nothing if stopped.
-std::optional<std::vector<double>> time_points(const World& world, Surveyor& surveyor,
+std::optional<std::vector<double>> time_points(const World& world, RowEvaluator& evaluator,
                                                std::span<const std::uint64_t> indices,
                                                const Interrupt& stop = {});
 
-struct Pilot {
+struct PilotSample {
     std::uint64_t points = 0;  ///< that were timed
     double core_seconds = 0;   ///< for the whole survey
     double error = 0;          ///< half the width of its 95% interval, from sampling alone
@@ -25,6 +25,7 @@ struct Pilot {
 /// Collective. Times points spread evenly over the survey for about `seconds`, or until the
 /// answer is sharp. Rounds are never cut short, which would leave out the slow points, unless by
 /// `stop`; a round so cut is not counted.
-Pilot run_pilot(const World& world, const Survey& survey, double seconds, const Interrupt& stop);
+PilotSample time_pilot_sample(const World& world, const Survey& survey, double seconds,
+                              const Interrupt& stop);
 
 }  // namespace omegamap

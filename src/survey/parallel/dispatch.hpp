@@ -10,8 +10,8 @@ struct Job {
     std::vector<Tile> work;  ///< only rank 0's is used
     Compute compute;
     /// Takes results on the main thread of the rank that computed them. If that may be slow,
-    /// it calls `attend` often, so that requests for work are made and answered meanwhile.
-    std::function<void(const Harvest&, const std::function<void()>& attend)> keep;
+    /// it calls `poll` often, so that requests for work are made and answered meanwhile.
+    std::function<void(const ResultBlock&, const std::function<void()>& poll)> keep;
     /// If it is true on any rank, all stop, and keep what is finished.
     Interrupt stop{};
     /// Told on rank 0, often, how many items all ranks have finished.

@@ -4,9 +4,9 @@
 
 namespace omegamap {
 
-Master::Master(const World& world, Post& post, Schedule schedule)
+Master::Master(const World& world, MessageChannel& channel, Schedule schedule)
     : watchdog_(&world.watchdog()),
-      post_(&post),
+      channel_(&channel),
       schedule_(std::move(schedule)),
       has_left_(world.size()),
       remaining_(world.size()) {}
@@ -15,30 +15,32 @@ bool Master::serve() {
     // One round at most, so that rank 0's own threads are looked after too.
     std::size_t served = 0;
     for (; served < has_left_.size(); ++served) {
-        const std::optional<Note> note = post_->receive(Post::Way::up);
-        if (!note) break;
-        answer(*note);
+        const std::optional<Message> message = channel_->receive(MessageChannel::Direction::up);
+        if (!message) break;
+        answer(*message);
     }
     return served > 0;
 }
 
-void Master::answer(const Note& note) {
-    finished_ += note.finished;
-    if (note.rank > 0) watchdog_->heard_from(note.rank);
-    if (note.kind == Note::Kind::progress) {
-        post_->send(Post::Way::down, {Note::Kind::progress, note.rank});
-    } else if (note.kind == Note::Kind::ask && !halted_) {
-        const Tile tile = schedule_.next(note.request);
-        post_->send(Post::Way::down, {Note::Kind::tile, note.rank, {}, tile, schedule_.left()});
-    } else if (note.kind == Note::Kind::halt && !std::exchange(halted_, true)) {
+void Master::answer(const Message& message) {
+    finished_ += message.finished;
+    if (message.rank > 0) watchdog_->heard_from(message.rank);
+    if (message.kind == Message::Kind::progress) {
+        channel_->send(MessageChannel::Direction::down, {Message::Kind::progress, message.rank});
+    } else if (message.kind == Message::Kind::ask && !halted_) {
+        const Tile tile = schedule_.next(message.request);
+        channel_->send(MessageChannel::Direction::down,
+                       {Message::Kind::tile, message.rank, {}, tile, schedule_.left()});
+    } else if (message.kind == Message::Kind::halt && !std::exchange(halted_, true)) {
         for (int rank = 0; rank < std::ssize(has_left_); ++rank) {
-            if (!has_left_[rank]) post_->send(Post::Way::down, {Note::Kind::halt, rank});
+            if (!has_left_[rank])
+                channel_->send(MessageChannel::Direction::down, {Message::Kind::halt, rank});
         }
-    } else if (note.kind == Note::Kind::leave) {
-        has_left_[note.rank] = true;
-        watchdog_->forget(note.rank);
+    } else if (message.kind == Message::Kind::leave) {
+        has_left_[message.rank] = true;
+        watchdog_->forget(message.rank);
         --remaining_;
-        post_->send(Post::Way::down, {Note::Kind::leave, note.rank});
+        channel_->send(MessageChannel::Direction::down, {Message::Kind::leave, message.rank});
     }
 }
 

@@ -9,18 +9,18 @@ namespace omegamap {
 /// On rank 0: hands out tiles, and passes a halt on to all.
 class Master {
 public:
-    Master(const World& world, Post& post, Schedule schedule);
+    Master(const World& world, MessageChannel& channel, Schedule schedule);
 
-    /// Answers the notes that have come, and says whether there were any.
+    /// Answers the messages that have come, and says whether there were any.
     bool serve();
     bool all_left() const { return remaining_ == 0; }
     std::uint64_t finished() const { return finished_; }
 
 private:
-    void answer(const Note& note);
+    void answer(const Message& message);
 
     Watchdog* watchdog_;
-    Post* post_;
+    MessageChannel* channel_;
     Schedule schedule_;
     std::vector<bool> has_left_;
     int remaining_;

@@ -2,20 +2,20 @@
 
 namespace omegamap {
 
-void Post::send(Way way, const Note& note) {
-    if (note.rank == 0) return own(way).push_back(note);
-    MPI_Send(&note, sizeof note, MPI_BYTE, way == Way::up ? 0 : note.rank, static_cast<int>(way),
-             world_->communicator());
+void MessageChannel::send(Direction direction, const Message& message) {
+    if (message.rank == 0) return own(direction).push_back(message);
+    MPI_Send(&message, sizeof message, MPI_BYTE, direction == Direction::up ? 0 : message.rank,
+             static_cast<int>(direction), world_->communicator());
 }
 
-std::optional<Note> Post::receive(Way way) {
-    Note note;
-    if (!own(way).empty()) {
-        note = own(way).front();
-        own(way).pop_front();
-        return note;
+std::optional<Message> MessageChannel::receive(Direction direction) {
+    Message message;
+    if (!own(direction).empty()) {
+        message = own(direction).front();
+        own(direction).pop_front();
+        return message;
     }
-    const int tag = static_cast<int>(way);
+    const int tag = static_cast<int>(direction);
     int found = 0;
     MPI_Status status;
     // A probe that fails also drives the network, so the next one may succeed at once.
@@ -23,9 +23,9 @@ std::optional<Note> Post::receive(Way way) {
         MPI_Iprobe(MPI_ANY_SOURCE, tag, world_->communicator(), &found, &status);
     }
     if (!found) return {};
-    MPI_Recv(&note, sizeof note, MPI_BYTE, status.MPI_SOURCE, tag, world_->communicator(),
+    MPI_Recv(&message, sizeof message, MPI_BYTE, status.MPI_SOURCE, tag, world_->communicator(),
              MPI_STATUS_IGNORE);
-    return note;
+    return message;
 }
 
 }  // namespace omegamap

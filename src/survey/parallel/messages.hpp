@@ -9,37 +9,39 @@
 
 namespace omegamap {
 
-struct Note {
+struct Message {
     enum class Kind {
         ask,       ///< up: send a tile
         tile,      ///< down: the answer, empty if nothing is left
         progress,  ///< up, and down as its receipt
         halt,      ///< up or down: everyone is to stop
-        leave,     ///< a worker's last note, and the master's last note to it
+        leave,     ///< a worker's last message, and the master's last message to it
     };
     Kind kind = Kind::progress;
     int rank = 0;  ///< the worker's
     Request request{};
     Tile tile{};
     std::uint64_t left = 0;      ///< items that the master has not handed out
-    std::uint64_t finished = 0;  ///< items that the worker has finished since its last note
+    std::uint64_t finished = 0;  ///< items that the worker has finished since its last message
 };
 
-/// Carries notes in order, and never waits for one. Rank 0 is the master and also a worker.
-class Post {
+/// Carries messages in order, and never waits for one. Rank 0 is the master and also a worker.
+class MessageChannel {
 public:
-    enum class Way { up, down };
+    enum class Direction { up, down };
 
-    explicit Post(const World& world) : world_(&world) {}
+    explicit MessageChannel(const World& world) : world_(&world) {}
 
-    void send(Way way, const Note& note);
-    std::optional<Note> receive(Way way);
+    void send(Direction direction, const Message& message);
+    std::optional<Message> receive(Direction direction);
 
 private:
-    std::deque<Note>& own(Way way) { return way == Way::up ? own_up_ : own_down_; }
+    std::deque<Message>& own(Direction direction) {
+        return direction == Direction::up ? own_up_ : own_down_;
+    }
 
     const World* world_;
-    std::deque<Note> own_up_, own_down_;  ///< between rank 0 and itself
+    std::deque<Message> own_up_, own_down_;  ///< between rank 0 and itself
 };
 
 }  // namespace omegamap

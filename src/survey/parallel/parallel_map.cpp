@@ -5,12 +5,12 @@
 
 namespace omegamap {
 
-Spread spread(const World& world, std::uint64_t items, const Compute& compute,
-              const Interrupt& stop) {
+MapResults parallel_map(const World& world, std::uint64_t items, const Compute& compute,
+                        const Interrupt& stop) {
     std::string mine;
-    const auto keep = [&](const Harvest& harvest, const auto&) {
-        std::uint64_t item = harvest.first;
-        for (const std::string& result : harvest.results) {
+    const auto keep = [&](const ResultBlock& block, const auto&) {
+        std::uint64_t item = block.first;
+        for (const std::string& result : block.results) {
             append_bytes(mine, item++);
             append_bytes<std::uint64_t>(mine, result.size());
             mine += result;
@@ -18,8 +18,8 @@ Spread spread(const World& world, std::uint64_t items, const Compute& compute,
     };
     const std::uint64_t finished = dispatch(world, {{{0, items}}, compute, keep, stop});
 
-    Spread all{std::vector<std::optional<std::string>>(items),
-               world.any(finished < items || (stop && stop()))};
+    MapResults all{std::vector<std::optional<std::string>>(items),
+                   world.any(finished < items || (stop && stop()))};
     for (const std::string& part : world.gather(mine)) {
         for (std::string_view rest = part; !rest.empty();) {
             const auto item = take_bytes<std::uint64_t>(rest);

@@ -17,7 +17,7 @@ namespace omegamap {
 using Compute = std::function<std::optional<std::string>(std::size_t thread, std::uint64_t item,
                                                          const Interrupt& interrupt)>;
 
-struct Spread {
+struct MapResults {
     /// By item. If the map was stopped, those not finished are empty.
     std::vector<std::optional<std::string>> results;
     /// Some rank was told to stop, and so every rank should, even if all results are there.
@@ -28,7 +28,7 @@ struct Spread {
 /// every rank. If a result depends on its item alone, nothing depends on ranks or threads. `stop`
 /// is asked on the main thread: see survey/process/stop.hpp. If an item throws, every rank throws.
 /// A call costs a few milliseconds, and an item a fraction of a microsecond.
-Spread spread(const World& world, std::uint64_t items, const Compute& compute,
-              const Interrupt& stop = {});
+MapResults parallel_map(const World& world, std::uint64_t items, const Compute& compute,
+                        const Interrupt& stop = {});
 
 }  // namespace omegamap

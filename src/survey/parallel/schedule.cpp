@@ -15,8 +15,8 @@ constexpr std::uint64_t tile_growth = 4;
 /// A tile is at most this fraction of a rank's share of what is left, so it may cost several times
 /// the average and still not be the last to finish.
 constexpr std::uint64_t tiles_per_share = 4;
-/// Enough to ride out a slow write. Where writes cannot keep up at all, it bounds the memory.
-constexpr std::uint64_t most_ripe_tiles = 3;
+/// Enough to outlast a slow write. Where writes cannot keep up at all, it bounds the memory.
+constexpr std::uint64_t most_unwritten_tiles = 3;
 
 }  // namespace
 
@@ -42,16 +42,16 @@ Tile Schedule::next(Request request) {
     return tile;
 }
 
-Appetite::Appetite(std::size_t threads, std::size_t ranks, std::uint64_t largest)
+RequestPolicy::RequestPolicy(std::size_t threads, std::size_t ranks, std::uint64_t largest)
     : threads_(threads), ranks_(ranks), largest_(std::max(largest, threads_)) {}
 
-bool Appetite::is_hungry(const Load& load) const {
-    if (load.ripe > most_ripe_tiles) return false;
+bool RequestPolicy::needs_work(const Load& load) const {
+    if (load.unwritten > most_unwritten_tiles) return false;
     // The very last items go to idle threads only: one held in reserve could wait for long.
-    return load.waiting + load.running < threads_ || (is_plenty_ && load.waiting <= last_ / 2);
+    return load.waiting + load.running < threads_ || (is_much_left_ && load.waiting <= last_ / 2);
 }
 
-Request Appetite::request(std::uint64_t items, double seconds) {
+Request RequestPolicy::request(std::uint64_t items, double seconds) {
     if (items > 0 && seconds > 0) rate_ = static_cast<double>(items * threads_) / seconds;
     const auto worth = [&](double time, std::uint64_t limit) {
         const double count = std::min(rate_ * time, static_cast<double>(limit));
@@ -61,9 +61,9 @@ Request Appetite::request(std::uint64_t items, double seconds) {
     return {worth(shortest_tile_seconds, most), most};
 }
 
-void Appetite::received(std::uint64_t count, std::uint64_t left) {
+void RequestPolicy::received(std::uint64_t count, std::uint64_t left) {
     last_ = count;
-    is_plenty_ = left >= ranks_ * threads_;
+    is_much_left_ = left >= ranks_ * threads_;
 }
 
 }  // namespace omegamap

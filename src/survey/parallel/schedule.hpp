@@ -40,18 +40,18 @@ private:
 
 /// What a rank has in hand.
 struct Load {
-    std::uint64_t waiting = 0;  ///< items without a thread
-    std::uint64_t running = 0;  ///< items with one
-    std::uint64_t ripe = 0;     ///< finished tiles that wait to be written
+    std::uint64_t waiting = 0;    ///< items without a thread
+    std::uint64_t running = 0;    ///< items with one
+    std::uint64_t unwritten = 0;  ///< finished tiles that wait to be written
 };
 
 /// A worker's side: asks for about a second's work, before its threads run out.
-class Appetite {
+class RequestPolicy {
 public:
-    Appetite(std::size_t threads, std::size_t ranks, std::uint64_t largest);
+    RequestPolicy(std::size_t threads, std::size_t ranks, std::uint64_t largest);
 
     /// Whether to ask.
-    bool is_hungry(const Load& load) const;
+    bool needs_work(const Load& load) const;
     /// `items` were finished since the last request, in `seconds` summed over the threads.
     Request request(std::uint64_t items, double seconds);
     /// A tile of `count` items came, and the master has `left` more.
@@ -63,7 +63,7 @@ private:
     std::uint64_t largest_;
     std::uint64_t last_ = 0;
     double rate_ = 0;  ///< items a second, on all threads
-    bool is_plenty_ = false;
+    bool is_much_left_ = false;
 };
 
 }  // namespace omegamap

@@ -11,9 +11,9 @@ namespace omegamap {
 namespace {
 
 /// The most finished work that a kill can cost, however large or slow the tile.
-constexpr double harvest_seconds = 3;
+constexpr double collection_seconds = 3;
 /// A file system prefers few large writes, so a batch takes in the tiles that come within this
-/// time. It then still ends before `harvest_seconds`.
+/// time. It then still ends before `collection_seconds`.
 constexpr double join_seconds = 1;
 
 /// OpenMP calls exit() if it cannot start a thread. That would close files and MPI from the wrong
@@ -28,23 +28,24 @@ struct ExitAtOnce {
 
 }  // namespace
 
-Crew::Crew(std::size_t threads, Compute compute, Appetite appetite, std::uint64_t largest_join)
-    : compute_(std::move(compute)), largest_join_(largest_join), appetite_(appetite) {
+ThreadTeam::ThreadTeam(std::size_t threads, Compute compute, RequestPolicy policy,
+                       std::uint64_t largest_join)
+    : compute_(std::move(compute)), largest_join_(largest_join), policy_(policy) {
     try {
         // A team of its own, so that OMP_PLACES gives each computing thread a place.
-        team_ = std::thread([this, threads] { run_team(threads); });
+        thread_ = std::thread([this, threads] { run_team(threads); });
     } catch (const std::system_error& error) {
         error_ = std::make_exception_ptr(std::system_error(error.code(), "cannot start a thread"));
         halted_ = true;
     }
 }
 
-Crew::~Crew() {
+ThreadTeam::~ThreadTeam() {
     halt();
-    if (team_.joinable()) team_.join();
+    if (thread_.joinable()) thread_.join();
 }
 
-void Crew::run_team(std::size_t threads) {
+void ThreadTeam::run_team(std::size_t threads) {
     thread_local ExitAtOnce guard;
     omp_set_dynamic(0);
 #pragma omp parallel num_threads(threads)
@@ -52,7 +53,7 @@ void Crew::run_team(std::size_t threads) {
     guard.is_armed = false;
 }
 
-void Crew::work(std::size_t thread) {
+void ThreadTeam::work(std::size_t thread) {
     std::unique_lock lock(mutex_);
     while (true) {
         work_came_.wait(lock, [&] { return halted_ || load_.waiting > 0; });
@@ -61,7 +62,7 @@ void Crew::work(std::size_t thread) {
     }
 }
 
-void Crew::compute_next(std::size_t thread, std::unique_lock<std::mutex>& lock) {
+void ThreadTeam::compute_next(std::size_t thread, std::unique_lock<std::mutex>& lock) {
     const auto tell = [&](bool is_news) {
         if (is_news && !std::exchange(has_news_, true)) news_came_.notify_one();
     };
@@ -70,7 +71,7 @@ void Crew::compute_next(std::size_t thread, std::unique_lock<std::mutex>& lock) 
     const std::uint64_t place = batch.begun++;
     --load_.waiting;
     ++load_.running;
-    tell(!has_asked_ && appetite_.is_hungry(load_));
+    tell(!has_asked_ && policy_.needs_work(load_));
     lock.unlock();
 
     const Stopwatch watch;
@@ -86,7 +87,7 @@ void Crew::compute_next(std::size_t thread, std::unique_lock<std::mutex>& lock) 
 
     lock.lock();
     --load_.running;
-    if (++batch.ended == batch.tile.count) ++load_.ripe;
+    if (++batch.ended == batch.tile.count) ++load_.unwritten;
     if (result) {
         batch.results[place] = std::move(result);
         ++finished_;
@@ -97,82 +98,82 @@ void Crew::compute_next(std::size_t thread, std::unique_lock<std::mutex>& lock) 
         error_ = error;
         halted_ = true;
     }
-    tell(halted_ || batch.ended == batch.tile.count || (!has_asked_ && appetite_.is_hungry(load_)));
+    tell(halted_ || batch.ended == batch.tile.count || (!has_asked_ && policy_.needs_work(load_)));
 }
 
-bool Crew::can_join(Tile tile) const {
+bool ThreadTeam::can_join(Tile tile) const {
     // The very first results go out at once, and so show early whether they can be kept.
     if (batches_.empty() || finished_ == 0) return false;
     const Batch& last = batches_.back();
     return last.tile.end() == tile.first && last.ended < last.tile.count &&
            last.tile.count + tile.count <= largest_join_ &&
-           last.since_harvest.seconds() < join_seconds;
+           last.since_collection.seconds() < join_seconds;
 }
 
-void Crew::add(Tile tile, std::uint64_t left) {
+void ThreadTeam::add(Tile tile, std::uint64_t left) {
     const std::lock_guard lock(mutex_);
     if (!can_join(tile)) batches_.push_back({{tile.first, 0}, {}});
     Batch& batch = batches_.back();
     batch.tile.count += tile.count;
     batch.results.resize(batch.tile.count);
     load_.waiting += tile.count;
-    appetite_.received(tile.count, left);
+    policy_.received(tile.count, left);
     has_asked_ = false;
     work_came_.notify_all();
 }
 
-std::optional<Request> Crew::request() {
+std::optional<Request> ThreadTeam::request() {
     const std::lock_guard lock(mutex_);
-    if (halted_ || has_asked_ || !appetite_.is_hungry(load_)) return {};
+    if (halted_ || has_asked_ || !policy_.needs_work(load_)) return {};
     has_asked_ = true;
-    return appetite_.request(std::exchange(recent_items_, 0), std::exchange(recent_seconds_, 0));
+    return policy_.request(std::exchange(recent_items_, 0), std::exchange(recent_seconds_, 0));
 }
 
-std::vector<Harvest> Crew::harvest() {
+std::vector<ResultBlock> ThreadTeam::collect() {
     const std::lock_guard lock(mutex_);
     const auto is_over = [&](const Batch& batch) {
         return batch.ended == (halted_ ? batch.begun : batch.tile.count);
     };
-    std::vector<Harvest> harvests;
+    std::vector<ResultBlock> blocks;
     for (Batch& batch : batches_) {
-        if (!is_over(batch) && batch.since_harvest.seconds() < harvest_seconds) continue;
-        batch.since_harvest = {};
+        if (!is_over(batch) && batch.since_collection.seconds() < collection_seconds) continue;
+        batch.since_collection = {};
         bool follows = false;
         for (std::uint64_t i = 0; i < batch.begun; ++i) {
             std::optional<std::string> result = std::exchange(batch.results[i], std::nullopt);
-            if (result && !follows) harvests.push_back({batch.tile.first + i, {}});
+            if (result && !follows) blocks.push_back({batch.tile.first + i, {}});
             follows = result.has_value();
-            if (result) harvests.back().results.push_back(std::move(*result));
+            if (result) blocks.back().results.push_back(std::move(*result));
         }
     }
     batches_.remove_if(is_over);
-    load_.ripe = 0;
-    return harvests;
+    load_.unwritten = 0;
+    return blocks;
 }
 
-void Crew::wait(std::chrono::microseconds time) {
+void ThreadTeam::wait(std::chrono::microseconds time) {
     std::unique_lock lock(mutex_);
     news_came_.wait_for(lock, time, [&] { return has_news_; });
     has_news_ = false;
 }
 
-void Crew::halt() {
+void ThreadTeam::halt() {
     const std::lock_guard lock(mutex_);
     halted_ = true;
     work_came_.notify_all();
 }
 
-bool Crew::is_idle() const {
+bool ThreadTeam::is_idle() const {
     const std::lock_guard lock(mutex_);
     return batches_.empty();
 }
 
-std::uint64_t Crew::finished() const {
+std::uint64_t ThreadTeam::finished() const {
     const std::lock_guard lock(mutex_);
     return finished_;
 }
 
-std::exception_ptr Crew::error() const {
+std::exception_ptr ThreadTeam::error() const {
     const std::lock_guard lock(mutex_);
     return error_;
 }

@@ -4,16 +4,16 @@
 
 namespace omegamap {
 
-Examiner::Examiner(const Model& model, const Numerics& numerics)
-    : classifier_(make_classifier(model, numerics)), judge_(model) {}
+PointEvaluator::PointEvaluator(const Model& model, const Numerics& numerics)
+    : classifier_(make_classifier(model, numerics)), checker_(model) {}
 
-std::optional<Record> Examiner::examine(std::vector<double> parameters, const Starts& starts,
-                                        const Interrupt& interrupt) {
+std::optional<Record> PointEvaluator::evaluate(std::vector<double> parameters, const Starts& starts,
+                                               const Interrupt& interrupt) {
     std::optional<Portrait> portrait = classifier_->classify(parameters, starts, interrupt);
     if (!portrait) return {};
-    std::vector<Verdict> verdicts = judge_.verdicts(parameters, *portrait);
+    std::vector<Verdict> verdicts = checker_.verdicts(parameters, *portrait);
     return Record{std::move(parameters), std::move(*portrait), std::move(verdicts),
-                  judge_.hypotheses()};
+                  checker_.hypotheses()};
 }
 
 std::vector<std::string> survivor_names(const Model& model, const Attractor& attractor) {

@@ -9,19 +9,19 @@
 namespace omegamap {
 
 /// Classifies a point and then judges the claims there. One object serves one thread.
-class Examiner {
+class PointEvaluator {
 public:
     /// The model must outlive this.
-    Examiner(const Model& model, const Numerics& numerics);
+    PointEvaluator(const Model& model, const Numerics& numerics);
 
     /// Empty only if interrupted.
-    std::optional<Record> examine(std::vector<double> parameters, const Starts& starts,
-                                  const Interrupt& interrupt = {});
+    std::optional<Record> evaluate(std::vector<double> parameters, const Starts& starts,
+                                   const Interrupt& interrupt = {});
     Classifier& classifier() { return *classifier_; }
 
 private:
     std::unique_ptr<Classifier> classifier_;
-    Judge judge_;
+    ClaimChecker checker_;
 };
 
 /// The variables that do not die out on the attractor.

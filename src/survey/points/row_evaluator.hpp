@@ -9,10 +9,10 @@
 namespace omegamap {
 
 /// Computes the rows of a survey's atlas, on several threads at once.
-class Surveyor {
+class RowEvaluator {
 public:
     /// The survey must outlive this.
-    Surveyor(const Survey& survey, std::size_t threads);
+    RowEvaluator(const Survey& survey, std::size_t threads);
 
     const Layout& layout() const { return layout_; }
     /// Compiles the model for the calling thread, and so in its NUMA domain. `row` does it too.
@@ -25,7 +25,7 @@ private:
     const Survey* survey_;
     Layout layout_;
     Sampling sampling_;
-    std::vector<std::unique_ptr<Examiner>> examiners_;
+    std::vector<std::unique_ptr<PointEvaluator>> evaluators_;
 };
 
 }  // namespace omegamap

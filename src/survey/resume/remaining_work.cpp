@@ -9,11 +9,11 @@ namespace {
 /// are computed again, so that memory stays bounded whatever the damage.
 constexpr std::size_t max_gaps = 1 << 20;
 
-Inspection inspect_share(const World& world, const AtlasReader& reader, const Interrupt& stop) {
+RemainingWork scan_share(const World& world, const AtlasReader& reader, const Interrupt& stop) {
     const Layout& layout = reader.layout();
     const std::uint64_t begin = layout.points * world.rank() / world.size();
     const std::uint64_t end = layout.points * (world.rank() + 1) / world.size();
-    Inspection found;
+    RemainingWork found;
     const auto visit = [&](const StoredPoint& point) {
         if (point.state == StoredPoint::State::done) {
             ++found.done;
@@ -37,15 +37,16 @@ Inspection inspect_share(const World& world, const AtlasReader& reader, const In
 
 }  // namespace
 
-Inspection inspect(const World& world, const AtlasReader& reader, const Interrupt& stop) {
+RemainingWork find_remaining_work(const World& world, const AtlasReader& reader,
+                                  const Interrupt& stop) {
     std::string mine;
     world.together([&] {
-        const Inspection found = inspect_share(world, reader, stop);
+        const RemainingWork found = scan_share(world, reader, stop);
         append_bytes(mine, found.done);
         append_bytes(mine, found.damaged);
         for (const Tile& gap : found.gaps) append_bytes(mine, gap);
     });
-    Inspection all;
+    RemainingWork all;
     for (const std::string& part : world.gather(mine)) {
         std::string_view rest = part;
         all.done += take_bytes<std::uint64_t>(rest);

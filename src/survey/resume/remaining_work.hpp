@@ -10,7 +10,7 @@
 
 namespace omegamap {
 
-struct Inspection {
+struct RemainingWork {
     std::vector<Tile> gaps;  ///< the pending and the damaged points
     std::uint64_t done = 0;
     std::uint64_t damaged = 0;
@@ -18,6 +18,7 @@ struct Inspection {
 
 /// Collective: each rank reads a share. If one was stopped, some points are in neither `gaps` nor
 /// `done`.
-Inspection inspect(const World& world, const AtlasReader& reader, const Interrupt& stop);
+RemainingWork find_remaining_work(const World& world, const AtlasReader& reader,
+                                  const Interrupt& stop);
 
 }  // namespace omegamap

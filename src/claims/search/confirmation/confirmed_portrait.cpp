@@ -15,7 +15,7 @@ constexpr std::size_t representative_starts = 4;
 class Confirmation {
 public:
     Confirmation(Assessor& assessor, std::size_t claim, const Portrait& claimed,
-                 const StartStates& starts, Confirmer& confirmer)
+                 const StartStates& starts, StartConfirmer& confirmer)
         : assessor_(assessor),
           claim_(claim),
           claimed_(claimed),
@@ -119,7 +119,7 @@ private:
     std::size_t claim_;
     const Portrait& claimed_;
     const StartStates& starts_;
-    Confirmer& confirmer_;
+    StartConfirmer& confirmer_;
     bool is_discretised_;
     std::vector<std::optional<Attractor>> measured_;  ///< by attractor
     std::vector<bool> upheld_;                        ///< by start
@@ -128,7 +128,7 @@ private:
 }  // namespace
 
 Portrait confirmed_portrait(Assessor& assessor, std::size_t claim, const Portrait& claimed,
-                            const StartStates& starts, Confirmer& confirmer) {
+                            const StartStates& starts, StartConfirmer& confirmer) {
     return Confirmation(assessor, claim, claimed, starts, confirmer).run();
 }
 

@@ -13,6 +13,6 @@ using StartStates = std::function<std::vector<double>(std::size_t number)>;
 /// starts are undecided. If the refutation needs no start to have done otherwise, that is all of
 /// it. The assessor must stand at the confirmer's point, and is left without a portrait.
 Portrait confirmed_portrait(Assessor& assessor, std::size_t claim, const Portrait& claimed,
-                            const StartStates& starts, Confirmer& confirmer);
+                            const StartStates& starts, StartConfirmer& confirmer);
 
 }  // namespace omegamap

@@ -67,8 +67,8 @@ Attractor by_cell(const Attractor& attractor, std::size_t cells) {
 
 }  // namespace
 
-Confirmer::Confirmer(const Model& model, std::span<const double> parameters, double effort_each,
-                     double effort_in_all, std::function<void()> poll)
+StartConfirmer::StartConfirmer(const Model& model, std::span<const double> parameters,
+                               double effort_each, double effort_in_all, std::function<void()> poll)
     : description_(model),
       coarse_(description_.coarse(parameters)),
       effort_each_(effort_each),
@@ -110,7 +110,8 @@ Confirmer::Confirmer(const Model& model, std::span<const double> parameters, dou
     };
 }
 
-Confirmer::Result Confirmer::follow(std::span<const double> start, const Attractor& claimed) {
+StartConfirmer::Result StartConfirmer::follow(std::span<const double> start,
+                                              const Attractor& claimed) {
     std::vector<double> state(start.begin(), start.end());
     for (std::size_t i = 0; i < state.size(); ++i) {
         if (!system_.is_signed[i]) state[i] = std::log(state[i]);
@@ -132,7 +133,7 @@ Confirmer::Result Confirmer::follow(std::span<const double> start, const Attract
     return {{}, has_parted};
 }
 
-bool Confirmer::holds_when_coarse(std::span<const double> start, const Attractor& claimed) {
+bool StartConfirmer::holds_when_coarse(std::span<const double> start, const Attractor& claimed) {
     // Only a positive answer will do for an escape: a boom or a rounding error looks just like one.
     const bool needs_answer = claimed.outcome == Outcome::unbounded;
     const bool is_aperiodic = claimed.motion > Motion::periodic;
@@ -143,8 +144,8 @@ bool Confirmer::holds_when_coarse(std::span<const double> start, const Attractor
     return is_same_kind(*result.attractor, expected);
 }
 
-std::optional<Attractor> Confirmer::attractor(std::span<const double> start,
-                                              const Attractor& claimed) {
+std::optional<Attractor> StartConfirmer::attractor(std::span<const double> start,
+                                                   const Attractor& claimed) {
     if (start.empty()) return {};
     if (description_.is_discretised()) {
         return holds_when_coarse(start, claimed) ? claimed : std::optional<Attractor>();
@@ -155,7 +156,7 @@ std::optional<Attractor> Confirmer::attractor(std::span<const double> start,
     return found;
 }
 
-bool Confirmer::are_distinct(const Attractor& a, const Attractor& b) const {
+bool StartConfirmer::are_distinct(const Attractor& a, const Attractor& b) const {
     if (!is_same_kind(a, b)) return true;
     // Any two members may be of one family.
     if (a.outcome == Outcome::unbounded || a.motion == Motion::neutral) return false;

@@ -11,14 +11,14 @@
 namespace omegamap {
 
 /// At one parameter point. One object serves one thread.
-class Confirmer {
+class StartConfirmer {
 public:
     /// The model must outlive this. The effort is in wide operations: for one start, and for all.
     /// `poll` is called often, and may throw.
-    Confirmer(const Model& model, std::span<const double> parameters, double effort_each,
-              double effort_in_all, std::function<void()> poll = {});
-    Confirmer(const Confirmer&) = delete;
-    Confirmer& operator=(const Confirmer&) = delete;
+    StartConfirmer(const Model& model, std::span<const double> parameters, double effort_each,
+                   double effort_in_all, std::function<void()> poll = {});
+    StartConfirmer(const StartConfirmer&) = delete;
+    StartConfirmer& operator=(const StartConfirmer&) = delete;
 
     /// The attractor that a start reaches at two precisions, as measured there, if that is of the
     /// kind claimed. For a discretised system it is the claimed one itself, unless the coarse

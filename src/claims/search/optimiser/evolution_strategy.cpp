@@ -13,24 +13,24 @@ constexpr std::size_t most_shaped = 32;
 
 }  // namespace
 
-Climber::Climber(Unit start)
+EvolutionStrategy::EvolutionStrategy(Unit start)
     : position_(std::move(start)),
       shape_(position_.size() <= most_shaped ? position_.size() * position_.size() : 0),
       success_rate_(wanted_success) {
     for (std::size_t i = 0; i < shape_.size(); i += position_.size() + 1) shape_[i] = 1;
 }
 
-Unit Climber::propose(Dice& dice) {
+Unit EvolutionStrategy::propose(RandomStream& random) {
     const std::size_t n = position_.size();
     proposal_ = position_;
     noise_.clear();
-    if (dice.chance(leap_chance)) {
-        const std::size_t i = dice.below(n);
+    if (random.chance(leap_chance)) {
+        const std::size_t i = random.below(n);
         // Two in seven land on an end of the range, where extremes often are.
-        proposal_[i] = std::clamp(1.4 * dice.uniform() - 0.2, 0.0, 1.0);
+        proposal_[i] = std::clamp(1.4 * random.uniform() - 0.2, 0.0, 1.0);
         return proposal_;
     }
-    for (std::size_t i = 0; i < n; ++i) noise_.push_back(dice.normal());
+    for (std::size_t i = 0; i < n; ++i) noise_.push_back(random.normal());
     double length = 0;
     for (std::size_t i = 0; i < n; ++i) {
         const double step = size_ * (shape_.empty() ? noise_[i] : shaped(i));
@@ -41,7 +41,7 @@ Unit Climber::propose(Dice& dice) {
     return proposal_;
 }
 
-void Climber::learn(bool better, bool no_worse) {
+void EvolutionStrategy::learn(bool better, bool no_worse) {
     if (no_worse) position_ = proposal_;
     if (noise_.empty()) return;
     success_rate_ = std::lerp(success_rate_, better ? 1.0 : 0.0, success_memory);
@@ -51,7 +51,7 @@ void Climber::learn(bool better, bool no_worse) {
     if (better && !shape_.empty()) stretch();
 }
 
-double Climber::shaped(std::size_t i) const {
+double EvolutionStrategy::shaped(std::size_t i) const {
     double sum = 0;
     for (std::size_t j = 0; j < noise_.size(); ++j)
         sum += shape_[i * noise_.size() + j] * noise_[j];
@@ -59,7 +59,7 @@ double Climber::shaped(std::size_t i) const {
 }
 
 /// A A' becomes (1 - c) A A' + c (A z)(A z)', by a rank-one change of A.
-void Climber::stretch() {
+void EvolutionStrategy::stretch() {
     const std::size_t n = position_.size();
     const double c = 2 / static_cast<double>(n * n + 6);
     double square = 0;

@@ -6,15 +6,15 @@ namespace omegamap {
 
 /// A (1+1) evolution strategy on the unit cube that learns the size and the shape of its steps.
 /// It is told only whether a proposal was better, so margins need no scale and no smoothness.
-class Climber {
+class EvolutionStrategy {
 public:
-    explicit Climber(Unit start);
+    explicit EvolutionStrategy(Unit start);
 
     const Unit& position() const { return position_; }
     /// The steps have become shorter than `resolution`.
     bool settled(double resolution) const { return reach_ < resolution; }
 
-    Unit propose(Dice& dice);
+    Unit propose(RandomStream& random);
     /// Moves to the last proposal if it was no worse. Only a strictly better one lengthens steps.
     void learn(bool better, bool no_worse);
 

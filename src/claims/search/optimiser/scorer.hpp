@@ -1,4 +1,4 @@
-// The books of one expedition: it scores points, pays for them, and confirms what looks violated.
+// Scores the points of one search run, counts their cost, and confirms what looks violated.
 #pragma once
 
 #include <compare>
@@ -9,8 +9,8 @@
 
 namespace omegamap {
 
-/// The kind of violation that an expedition is after.
-struct Aim {
+/// The kind of violation that a search run is after.
+struct Objective {
     bool reverse = false;  ///< of an `iff`: the conclusion without the hypothesis
     bool relative = true;  ///< which of the margins to climb
     std::size_t part = 0;  ///< the conclusion, or one of the conditions that it joins by `and`
@@ -26,35 +26,35 @@ struct Score {
     auto operator<=>(const Score&) const = default;
 };
 
-class Trial {
+class Scorer {
 public:
     /// All must outlive this.
-    Trial(Prober& prober, std::size_t claim, const SearchSpace& space, Dice& dice, const Aim& aim,
-          double budget);
+    Scorer(ClaimTester& tester, std::size_t claim, const SearchSpace& space, RandomStream& random,
+           const Objective& objective, double budget);
 
     /// Follows trajectories only if the equilibria already speak against the claim.
-    Score glance(const Point& point) { return visit(point, false); }
+    Score screen(const Point& point) { return visit(point, false); }
     /// Follows trajectories if the claim needs them and applies.
     Score test(const Point& point) { return visit(point, true); }
 
     /// In points of the budget.
     double spent() const { return spent_; }
-    const Logbook& logbook() const { return logbook_; }
+    const SearchStatistics& statistics() const { return statistics_; }
 
 private:
     Score visit(const Point& point, bool follow);
     Score score(const Assessment& assessment);
     void record(const Point& point, const Assessment& assessment);
-    bool pursue(const Point& point, const Starts& starts);
+    bool confirm_violation(const Point& point, const Starts& starts);
 
-    Prober& prober_;
+    ClaimTester& tester_;
     std::size_t claim_;
     const SearchSpace& space_;
-    Dice& dice_;
-    Aim aim_;
+    RandomStream& random_;
+    Objective objective_;
     Needs needs_;
     bool both_ways_;
-    Logbook logbook_;
+    SearchStatistics statistics_;
     double budget_;
     double spent_ = 0;
     double spent_on_equilibria_ = 0;

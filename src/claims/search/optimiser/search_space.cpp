@@ -34,14 +34,15 @@ std::vector<bool> parameters_in_use(const Model& model) {
 
 }  // namespace
 
-Dice::Dice(std::uint64_t seed, std::string_view label, std::uint64_t stream) {  // NOLINT(cert-*)
+RandomStream::RandomStream(std::uint64_t seed, std::string_view label,
+                           std::uint64_t stream) {  // NOLINT(cert-*)
     std::vector<std::uint64_t> words{seed, seed >> 32, stream, stream >> 32};
     for (const char letter : label) words.push_back(static_cast<unsigned char>(letter));
     std::seed_seq sequence(words.begin(), words.end());
     engine_.seed(sequence);
 }
 
-double Dice::normal() {
+double RandomStream::normal() {
     const double radius = std::sqrt(-2 * std::log(1 - uniform()));
     return radius * std::cos(2 * std::numbers::pi * uniform());
 }
@@ -104,9 +105,9 @@ double SearchSpace::value_at(std::size_t parameter, double share) const {
     return std::clamp(value, range.from, range.to);
 }
 
-Unit SearchSpace::draw(Dice& dice) const {
+Unit SearchSpace::draw(RandomStream& random) const {
     Unit unit(free_.size());
-    for (double& share : unit) share = dice.uniform();
+    for (double& share : unit) share = random.uniform();
     return unit;
 }
 

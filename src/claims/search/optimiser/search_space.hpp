@@ -10,9 +10,9 @@
 namespace omegamap {
 
 /// Draws that are the same with every standard library, which its distributions are not.
-class Dice {
+class RandomStream {
 public:
-    Dice(std::uint64_t seed, std::string_view label, std::uint64_t stream);
+    RandomStream(std::uint64_t seed, std::string_view label, std::uint64_t stream);
 
     double uniform() { return std::ldexp(static_cast<double>(engine_() >> 11), -53); }
     double normal();
@@ -40,7 +40,7 @@ public:
     /// The parameters that matter to the claim, have a range and are not set by `at`.
     const std::vector<std::size_t>& free() const { return free_; }
     bool in_range(std::size_t parameter, double value) const;
-    Unit draw(Dice& dice) const;
+    Unit draw(RandomStream& random) const;
     Point point_at(const Unit& unit) const;
     /// Each free parameter to so many digits, where that keeps it in its range.
     Point round(Point point, int digits) const;

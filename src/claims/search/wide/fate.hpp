@@ -7,7 +7,7 @@
 
 namespace omegamap::wide {
 
-/// Of an autonomous system: each variable comes to rest, dies out or grows without bound.
+/// Of an autonomous system: each variable becomes constant, dies out or grows without bound.
 Attractor steady_fate(OrbitPair& pair);
 /// The same from one period to the next, of the forcing or near the one that is claimed.
 Attractor periodic_fate(OrbitPair& pair, const Attractor& claimed);

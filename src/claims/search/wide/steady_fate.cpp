@@ -8,7 +8,7 @@ namespace omegamap::wide {
 namespace {
 
 constexpr int steps_in_window = 8;
-/// A coordinate that moves less in a window may be at rest; Newton's method then decides.
+/// A coordinate that moves less in a window may be stationary; Newton's method then decides.
 constexpr double least_motion = 1e-8;
 /// Near a simple root its third correction is below this. Near a double one it is only halved.
 constexpr double converged_correction = 1e-20;
@@ -25,8 +25,8 @@ constexpr long double impatient_position = 1e9L;
 constexpr long double large_position = 14;
 /// A signed variable that oscillates has no drift, and counts as escaping at 1e434.
 constexpr long double oscillating_escape = 1000;
-/// Further along the drift, what rests may move by this much in a window.
-constexpr double rest_along_drift = 1e-6;
+/// Further along the drift, a stationary coordinate may move by this much in a window.
+constexpr double motion_along_drift = 1e-6;
 /// Between the last two shifts, a drift's rate stays, rises, or falls as that of a power of t does.
 /// If it keeps a share of itself within these, it is on its way to 0 further out.
 constexpr long double least_fading = 1e-3L, most_fading = 1 - 1e-6L;
@@ -49,11 +49,11 @@ private:
         for (int k = 0; k < steps_in_window; ++k) duration_ += pair_.step();
         now_ = pair_.fine->position();
         change_ = displacement(before, now_, present_);
-        resting_ = present_;
+        stationary_ = present_;
         for (std::size_t i = 0; i < now_.size(); ++i) {
-            if (std::abs(change_(Eigen::Index(i))) > least_motion) resting_ &= ~only(i);
+            if (std::abs(change_(Eigen::Index(i))) > least_motion) stationary_ &= ~only(i);
         }
-        drift_ = within(change_, ~resting_);
+        drift_ = within(change_, ~stationary_);
     }
 
     std::optional<Attractor> conclude() {
@@ -76,7 +76,7 @@ private:
         if ((motion == Motion::none && !is_sudden) || !drift_lasts(*orbit)) return {};
         if (escapes) return infinity_of(system_, drift_);
         if (is_sudden) return remove_the_dying(), std::nullopt;
-        Attractor found = attractor_of(system_, Motion::steady, resting_);
+        Attractor found = attractor_of(system_, Motion::steady, stationary_);
         found.motion = motion;
         add_sample(system_, found, *orbit, 0);
         return found;
@@ -102,21 +102,21 @@ private:
         }
     }
 
-    /// Steady or neutral if the resting coordinates are at a stable state, to which it moves them.
+    /// Steady or neutral if the stationary coordinates are at a stable state. Moves them to it.
     Motion settle(Orbit& orbit) const {
         const Scaled<Matrix> whole = orbit.jacobian();
         // The others decay in this block, at its own scale.
-        const double size = within(whole.shape, resting_, 0).cwiseAbs().maxCoeff();
-        const bool is_empty = within(Vector::Ones(drift_.size()).eval(), resting_).isZero();
+        const double size = within(whole.shape, stationary_, 0).cwiseAbs().maxCoeff();
+        const bool is_empty = within(Vector::Ones(drift_.size()).eval(), stationary_).isZero();
         if (is_empty) return Motion::steady;
-        const auto parts = diagonalise(within(whole.shape, resting_, -size), false);
+        const auto parts = diagonalise(within(whole.shape, stationary_, -size), false);
         if (!parts) return Motion::none;
         const double growth =
             std::ranges::max(parts->values, {}, [](auto z) { return z.real(); }).real();
         if (growth > zero_eigenvalue) return Motion::none;
         if (growth >= -zero_eigenvalue) {
             const long double fastest = std::max(whole.size, orbit.velocity().size);
-            const bool is_still = largest(within(change_, resting_)) < stillness &&
+            const bool is_still = largest(within(change_, stationary_)) < stillness &&
                                   (fastest == 0 || duration_ * fastest > still_time_scales);
             return is_still ? Motion::neutral : Motion::none;
         }
@@ -126,7 +126,7 @@ private:
             const Scaled<Vector> rates = orbit.velocity();
             const Vector step =
                 -static_cast<double>(rates.size / slopes.size) *
-                solve(within(slopes.shape, resting_, 1), within(rates.shape, resting_));
+                solve(within(slopes.shape, stationary_, 1), within(rates.shape, stationary_));
             correction = largest(step);
             if (correction > least_motion) return Motion::none;
             orbit.shift(as_position(step));
@@ -134,7 +134,7 @@ private:
         return correction < converged_correction ? Motion::steady : Motion::none;
     }
 
-    /// Whether, however far the drift goes on, it keeps its direction and leaves the rest alone.
+    /// Whether, however far the drift goes on, it keeps its direction and leaves the others alone.
     bool drift_lasts(const Orbit& orbit) const {
         Eigen::Index lead = 0;
         const double stride = drift_.cwiseAbs().maxCoeff(&lead);
@@ -148,8 +148,8 @@ private:
             for (Eigen::Index i = 0; i < rates.size(); ++i) {
                 if (drift_(i) != 0 && !(drift_(i) > 0 ? rates(i) > 0 : rates(i) < 0)) return false;
             }
-            return largest(within(rates, resting_)) * stride <=
-                   rest_along_drift * std::abs(rates(lead));
+            return largest(within(rates, stationary_)) * stride <=
+                   motion_along_drift * std::abs(rates(lead));
         };
         return std::ranges::all_of(shifts_along(system_, drift_), lasts) &&
                !(kept > least_fading && kept < most_fading);
@@ -163,8 +163,8 @@ private:
     long double duration_ = 0;
     Position now_;
     Vector change_;
-    std::uint64_t resting_ = 0;
-    Vector drift_;  ///< the change of those that are not resting
+    std::uint64_t stationary_ = 0;
+    Vector drift_;  ///< the change of those that are not stationary
 };
 
 }  // namespace

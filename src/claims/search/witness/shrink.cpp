@@ -29,26 +29,27 @@ std::vector<double> rounder_values(double value) {
 
 class Shrinker {
 public:
-    Shrinker(Prober& prober, std::size_t claim, const SearchSpace& space, const Witness& witness)
-        : prober_(prober), claim_(claim), space_(space), trail_{witness} {
+    Shrinker(ClaimTester& tester, std::size_t claim, const SearchSpace& space,
+             const Witness& witness)
+        : tester_(tester), claim_(claim), space_(space), trail_{witness} {
         for (const std::size_t edge : space.edges()) {
             if (space.on_edge(witness.parameters, edge)) edges_.push_back(edge);
         }
     }
 
-    std::optional<Witness> run(Dice& dice) {
+    std::optional<Witness> run(RandomStream& random) {
         for (int digits = 1; digits <= 6 && !offer(space_.round(best(), digits));) ++digits;
-        while (improve_each(dice)) {
+        while (improve_each(random)) {
         }
         // A thin region needs several parameters to move together.
-        while (tries_ < shrink_tries && costly_tries_ < costly_shrink_tries) jolt(dice);
+        while (tries_ < shrink_tries && costly_tries_ < costly_shrink_tries) jolt(random);
         // If the roundest is not confirmed, one from half way, and then the suspect itself.
         for (const std::size_t keep : {(trail_.size() + 1) / 2, std::size_t{1}, std::size_t{0}}) {
             if (keep == trail_.size()) continue;
-            prober_.look(claim_, best());
-            if (auto witness = prober_.confirm(claim_, trail_.back().starts)) {
+            tester_.assess_at(claim_, best());
+            if (auto witness = tester_.confirm(claim_, trail_.back().starts)) {
                 // Only now: that proof alone would not show that any one start fails.
-                if (prober_.refutes_uniformly(claim_)) witness->evidence = Evidence::certified;
+                if (tester_.refutes_uniformly(claim_)) witness->evidence = Evidence::certified;
                 return witness;
             }
             trail_.resize(keep);
@@ -62,35 +63,36 @@ private:
     bool offer(const Point& point) {
         if (++tries_ > shrink_tries || costly_tries_ >= costly_shrink_tries) return false;
         if (awkwardness(point) >= awkwardness(best())) return false;
-        const Needs& needs = prober_.assessor.program.claims[claim_].needs;
+        const Needs& needs = tester_.assessor.program.claims[claim_].needs;
         const Evidence wanted = trail_.back().evidence;
-        const Assessment first = prober_.look(claim_, point);
+        const Assessment first = tester_.assess_at(claim_, point);
         if (needs.quadrature) ++costly_tries_;
         const bool silent =
             first.given.truth == Truth::no || (first.hypothesis.truth == Truth::no &&
-                                               !prober_.assessor.model.claims[claim_].both_ways);
+                                               !tester_.assessor.model.claims[claim_].both_ways);
         if (silent || (wanted == Evidence::certified && first.verdict != Verdict::violated))
             return false;
-        const auto evidence = prober_.suspect(claim_, trail_.back().starts);
-        if (needs.portrait) costly_tries_ += prober_.cost();
+        const auto evidence = tester_.suspect(claim_, trail_.back().starts);
+        if (needs.portrait) costly_tries_ += tester_.cost();
         if (!evidence || *evidence < wanted) return false;
         trail_.push_back({point, *evidence, trail_.back().starts});
         return true;
     }
 
     /// Offers a point, and if the witness was on an equality edge, the point put back on it.
-    bool offer_on_edges(Point point, Dice& dice) {
+    bool offer_on_edges(Point point, RandomStream& random) {
         if (offer(point)) return true;
         for (const std::size_t edge : edges_) {
             const std::vector<std::size_t> movable = space_.parameters_of(edge);
             if (space_.on_edge(point, edge)) continue;
             tries_ += 4;  // solving takes about that long
-            if (!space_.solve_edge(point, edge, movable[dice.below(movable.size())])) return false;
+            if (!space_.solve_edge(point, edge, movable[random.below(movable.size())]))
+                return false;
         }
         return !edges_.empty() && offer(point);
     }
 
-    bool improve_each(Dice& dice) {
+    bool improve_each(RandomStream& random) {
         bool improved = false;
         for (const std::size_t i : space_.free()) {
             for (const double value : rounder_values(best()[i])) {
@@ -98,27 +100,27 @@ private:
                 if (!space_.in_range(i, value)) continue;
                 Point point = best();
                 point[i] = value;
-                if (offer_on_edges(point, dice)) improved = true;
+                if (offer_on_edges(point, random)) improved = true;
             }
         }
         return improved;
     }
 
     /// Scales a few parameters by one factor or its inverse, as a change of units would.
-    void jolt(Dice& dice) {
+    void jolt(RandomStream& random) {
         Point point = best();
-        const double factor = std::exp(dice.normal());
+        const double factor = std::exp(random.normal());
         for (const std::size_t i : space_.free()) {
-            if (!dice.chance(0.4)) continue;
-            const double moved = dice.chance(0.7) ? point[i] * factor : point[i] / factor;
+            if (!random.chance(0.4)) continue;
+            const double moved = random.chance(0.7) ? point[i] * factor : point[i] / factor;
             const double value =
-                rounded(moved, dice.chance(0.7) ? 1 : significant_digits(point[i]));
+                rounded(moved, random.chance(0.7) ? 1 : significant_digits(point[i]));
             if (space_.in_range(i, value)) point[i] = value;
         }
-        if (offer_on_edges(point, dice)) improve_each(dice);
+        if (offer_on_edges(point, random)) improve_each(random);
     }
 
-    Prober& prober_;
+    ClaimTester& tester_;
     std::size_t claim_;
     const SearchSpace& space_;
     std::vector<Witness> trail_;  ///< each rounder than the one before
@@ -135,9 +137,9 @@ double awkwardness(std::span<const double> point) {
     return sum;
 }
 
-std::optional<Witness> shrink(Prober& prober, std::size_t claim, const SearchSpace& space,
-                              const Witness& suspect, Dice& dice) {
-    return Shrinker(prober, claim, space, suspect).run(dice);
+std::optional<Witness> shrink(ClaimTester& tester, std::size_t claim, const SearchSpace& space,
+                              const Witness& suspect, RandomStream& random) {
+    return Shrinker(tester, claim, space, suspect).run(random);
 }
 
 }  // namespace omegamap

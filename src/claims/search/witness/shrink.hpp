@@ -10,7 +10,7 @@ double awkwardness(std::span<const double> point);
 
 /// Rounds a suspect as far as its evidence stays as strong, and then confirms it. Gives nothing if
 /// neither it nor a rounder one is confirmed.
-std::optional<Witness> shrink(Prober& prober, std::size_t claim, const SearchSpace& space,
-                              const Witness& suspect, Dice& dice);
+std::optional<Witness> shrink(ClaimTester& tester, std::size_t claim, const SearchSpace& space,
+                              const Witness& suspect, RandomStream& random);
 
 }  // namespace omegamap

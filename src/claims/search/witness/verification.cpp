@@ -14,7 +14,7 @@ namespace omegamap {
 namespace {
 
 /// One witness may have more time than each suspect of a search, and older searches had no limit.
-constexpr double verifying_patience = 8;
+constexpr double verifying_effort_factor = 8;
 
 std::string_view truth_words(Truth truth) {
     return truth == Truth::yes ? "holds" : truth == Truth::no ? "fails" : "is unknown";
@@ -54,7 +54,7 @@ std::string claim_words(const Model& model, const Claim& claim) {
 std::string leaf_words(Assessor& assessor, std::size_t leaf) {
     const Condition& condition = assessor.program.conditions[leaf];
     std::string text =
-        fmt::format("  {} {}", condition.text, truth_words(assessor.ruling(leaf).truth));
+        fmt::format("  {} {}", condition.text, truth_words(assessor.evaluate(leaf).truth));
     if (condition.kind == Condition::Kind::term) return text + "\n";
     const std::vector<Quantity> sides = assessor.terms.outputs(condition.index);
     const std::string left = value_words(sides[condition.reversed ? 1 : 0].value);
@@ -75,7 +75,7 @@ std::string logic_words(Assessor& assessor, std::size_t claim) {
                                       std::pair{"The conclusion", compiled.conclusion}}) {
         const std::vector<std::size_t> leaves = assessor.program.leaves(part);
         if (leaves.empty()) continue;
-        text += fmt::format("{} {}.\n", title, truth_words(assessor.ruling(part).truth));
+        text += fmt::format("{} {}.\n", title, truth_words(assessor.evaluate(part).truth));
         for (const std::size_t leaf : leaves) text += leaf_words(assessor, leaf);
     }
     return text;
@@ -170,14 +170,14 @@ std::string proof_words(const Needs& needs) {
 }
 
 /// For a proof that needs the uniform sense of `permanent`. It follows the starts.
-std::string uniform_words(Prober& prober, const WitnessFile& file) {
+std::string uniform_words(ClaimTester& tester, const WitnessFile& file) {
     return fmt::format(
         "Refuted (certified) in the uniform sense of 'permanent' only: with no positive\n"
         "equilibrium, no compact set inside the orthant attracts all positive starts.\n"
         "That does not refute the sampled sense, which point and run report: each start\n"
         "may still keep all its populations, as on a cycle. In the sampled sense the\n"
         "verdict here is '{}', from {} starts.\n",
-        name(prober.follow(file.claim, file.witness.starts).verdict), file.witness.starts.count);
+        name(tester.follow(file.claim, file.witness.starts).verdict), file.witness.starts.count);
 }
 
 std::string sense_words(Assessor& assessor, Evidence evidence) {
@@ -254,21 +254,21 @@ Verification verify(const WitnessFile& file) {
         text += "Not refuted: " + reason + ".\n";
         return result;
     }
-    Prober prober(model);
-    Assessor& assessor = prober.assessor;
-    prober.patience = verifying_patience;
-    prober.look(file.claim, file.witness.parameters);
+    ClaimTester tester(model);
+    Assessor& assessor = tester.assessor;
+    tester.effort_factor = verifying_effort_factor;
+    tester.assess_at(file.claim, file.witness.parameters);
     const Needs& needs = assessor.program.claims[file.claim].needs;
     if (needs.terms) text += equilibria_words(assessor.terms.equilibria());
     if (assessor.refutation(file.claim, nullptr) != Evidence::certified &&
-        prober.refutes_uniformly(file.claim)) {
+        tester.refutes_uniformly(file.claim)) {
         result.evidence = Evidence::certified;
         text += logic_words(assessor, file.claim) + "\n" + caveats(file);
-        text += uniform_words(prober, file);
+        text += uniform_words(tester, file);
         return result;
     }
-    const auto witness = prober.confirm(file.claim, file.witness.starts);
-    if (assessor.terms.portrait()) text += portrait_words(model, prober.portrait());
+    const auto witness = tester.confirm(file.claim, file.witness.starts);
+    if (assessor.terms.portrait()) text += portrait_words(model, tester.portrait());
     text += logic_words(assessor, file.claim) + "\n" + caveats(file);
     if (!witness) {
         const Verdict verdict = assessor.assess(file.claim).verdict;
