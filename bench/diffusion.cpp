@@ -14,9 +14,9 @@
 #include <ctime>
 #include <string>
 
+#include "flow/space/stepper.hpp"
 #include "model/read.hpp"
 #include "outcome/classifier.hpp"
-#include "outcome/space/integrator.hpp"
 
 namespace omegamap {
 namespace {
@@ -24,7 +24,7 @@ namespace {
 namespace odeint = boost::numeric::odeint;
 using Values = std::vector<double>;
 
-constexpr double horizon = 2000;
+constexpr double horizon = 2000, first_step = 1e-3;
 /// That of omegamap's steps in space, at the default settings.
 constexpr double relative_tolerance = 1e-5;
 constexpr double absolute_tolerance = 1e-12;
@@ -80,32 +80,38 @@ double classifying(const Model& model, const Values& parameters, std::size_t sta
 
 /// The times of Odeint and of the stepper to the horizon, from the classifier's first starts.
 std::pair<double, double> integrating(const Model& model, const Values& parameters) {
-    const Numerics numerics;
+    Reaction reaction(model);
+    reaction.bind(parameters);
+    const SpaceGrid grid(HabitatFormulas(model).at(parameters).value_or(Habitat{}));
     Meter meter;
-    DiffusionSystem system(model, Equations(model), numerics, meter);
-    system.bind(parameters, {}, {{1, 1}});
+    SpaceStepper stepper(reaction, meter);
+    stepper.bind(grid, Values{1, 1});
     std::vector<Values> starts;
-    std::vector<Orbit> orbits;
     for (std::size_t k = 0; k < lane_group; ++k) {
         starts.push_back(
             make_classifier(model, {})->trajectory(parameters, {.first = k}, 0, 1).states);
         starts.back().resize(starts.back().size() / 2);
-        orbits.push_back({.y = system.state_of(starts.back())});
     }
-    std::vector<Orbit*> all;
-    for (Orbit& orbit : orbits) all.push_back(&orbit);
     const double by_odeint = milliseconds(explicit_starts, [&] {
         for (std::size_t k = 0; k < explicit_starts; ++k) {
             Values x = starts[k];
             odeint::integrate_adaptive(
                 odeint::make_controlled(absolute_tolerance, relative_tolerance,
                                         odeint::runge_kutta_dopri5<Values>()),
-                Lines{parameters, system.grid}, x, 0.0, horizon, first_space_step);
+                Lines{parameters, grid}, x, 0.0, horizon, first_step);
         }
     });
     return {by_odeint, milliseconds(lane_group, [&] {
-                integrate(system, all,
-                          {{}, relative_tolerance, std::numeric_limits<std::uint64_t>::max(), 1, nullptr, horizon});
+                for (std::size_t k = 0; k < lane_group; ++k)
+                    stepper.load(k, {{0, 0}, starts[k]}, 0);
+                for (double h = first_step; stepper.time(0) < horizon;) {
+                    stepper.attempt(in_all_lanes(h), in_all_lanes(relative_tolerance));
+                    double ratio = 0;
+                    for (std::size_t k = 0; k < lane_group; ++k)
+                        ratio = std::max(ratio, stepper.ratio(k));
+                    if (ratio <= 1) stepper.commit(in_all_lanes(1));
+                    h *= next_step_factor(ratio);
+                }
             })};
 }
 

@@ -58,7 +58,7 @@ struct Record {
     std::int32_t fate = pending;
     std::int32_t region = -1;  ///< the unproved region that its fate rests on
     Reason reason = Reason::budget;
-    bool sank = false;  ///< it has been examined at depth
+    std::uint8_t descents = 0;  ///< how often it has been examined at depth
 };
 
 class Census {
@@ -83,7 +83,7 @@ public:
         const std::uint64_t budget = system_.numerics.max_steps;
         for (bool first = true; next_batch(); first = false) {
             const std::size_t folds = catalogue_.folds;
-            if (first) follow_first(orbits_.front());
+            if (first) follow_first();
             auto left = all_pending();
             settle(left, left.size() > pilot_size ? budget / pilot_share : budget);
             if (left.size() <= pilot_size || pilot_is_decided(left)) settle(left, budget);
@@ -263,7 +263,7 @@ private:
             return record(orbit, {.reason = defined ? Reason::solver : Reason::undefined});
         }
         if (orbit.halt == Halt::escaped) {
-            records_[orbit.id].sank = true;
+            if (is_fresh(orbit)) ++records_[orbit.id].descents;
             record(orbit, steady_.examine(orbit.y));
         }
         for (const std::size_t i : members(zero)) orbit.y[i] = absent;
@@ -271,6 +271,9 @@ private:
         if (zero != 0) orbit.h = 0;
         orbit.halt = Halt::none;
     }
+
+    /// Each population may sink at another time.
+    bool is_fresh(const Orbit& orbit) const { return records_[orbit.id].descents < system_.size; }
 
     Events events(bool with_floor) const {
         Events all = catalogue_.events();
@@ -302,17 +305,34 @@ private:
         if (const Finding found = steady_.probe(orbit.y); found.any()) return found;
         const std::size_t steps = std::clamp<std::size_t>(orbit.work / explicit_step_work,
                                                           shortest_record, longest_record);
-        record_.take(system_, orbit, events(!records_[orbit.id].sank), steps);
-        if (orbit.halt != Halt::none || has_overflowed(system_, orbit.y)) return {};
-        if (const Finding found = steady_.probe(orbit.y); found.any()) return found;
-        if (const auto cycle = heteroclinic_.probe(record_, orbit.y)) return {.attractor = cycle};
-        const auto seen = record_.recurrence(system_, orbit, steady_.centre());
+        // A start's own steps may be far finer than a search needs.
+        Orbit copy{.y = is_costly() ? orbit.y : State(), .t = orbit.t, .h = orbit.h};
+        Orbit& ahead = is_costly() ? copy : orbit;
+        record_.take(system_, ahead, events(is_fresh(orbit) && !is_costly()), steps);
+        if (ahead.halt != Halt::none || has_overflowed(system_, ahead.y)) return {};
+        if (const Finding found = steady_.probe(ahead.y); found.any()) return found;
+        if (const auto cycle = heteroclinic_.probe(record_, ahead.y)) return {.attractor = cycle};
+        const auto seen = record_.recurrence(system_, ahead, steady_.centre());
         if (!seen) return {};
         if (const auto found = periodic_.probe(*seen, steady_.centre(), orbit.work)) return *found;
         return aperiodic_.probe(*seen, steady_.centre(), orbit.work);
     }
 
-    void follow_first(Orbit& orbit) {
+    bool is_costly() const { return system_.limits.search_cost > 1; }
+
+    /// So that the other starts find regions waiting.
+    void follow_first() {
+        if (is_costly()) {
+            std::vector<Orbit*> leaders = all_pending();
+            leaders.resize(std::min(leaders.size(), system_.limits.search_cost));
+            const std::vector<Orbit*> all = leaders;
+            settle(leaders, system_.numerics.max_steps / 4, leaders.size() / 2);
+            for (const Orbit* orbit : all) {
+                if (!is_pending(*orbit)) usual_work_ = std::max(usual_work_, orbit->work);
+            }
+            return;
+        }
+        Orbit& orbit = orbits_.front();
         const std::uint64_t limit = std::min(lead_work, system_.numerics.max_steps / 2);
         while (is_pending(orbit) && orbit.work < limit) {
             Finding finding = explore(orbit);
@@ -341,7 +361,7 @@ private:
                 (*std::min_element(going.begin(), going.end(), by_work))->work;
             const std::size_t before = going.size();
             const bool fresh = std::any_of(going.begin(), going.end(),
-                                           [&](Orbit* orbit) { return !records_[orbit->id].sank; });
+                                           [&](Orbit* orbit) { return is_fresh(*orbit); });
             system_.advance(going, events(fresh), system_.limits.tolerance,
                             std::min(std::max(least, system_.limits.first_round), limit - least));
             for (Orbit* orbit : going) resolve(*orbit);
@@ -362,6 +382,8 @@ private:
             if (is_pending(orbit)) record(orbit, steady_.examine(orbit.y));
             if (is_pending(orbit)) test_escape(orbit);
         }
+        // Costly searches wait until these have had longer than the first starts needed.
+        if (going.empty() || work < (going.front()->is_audited ? 4 : 1) * usual_work_) return;
         // The probes start elsewhere each round, so that every orbit gets its turn.
         std::size_t allowance =
             1 + going.size() / system_.limits.search_cost /
@@ -429,6 +451,7 @@ private:
     std::map<std::size_t, int> followings_;  ///< and how often each has been
     std::size_t launched_ = 0;
     std::size_t turn_ = 0;
+    std::uint64_t usual_work_ = 0;
     int repeats_ = 0;
 };
 

@@ -86,7 +86,7 @@ private:
         double clock = 0;         ///< and its clock
         State levels = {}, slopes = {}, first = {};
         double range = 0;      ///< of the levels since then
-        bool is_huge = false;  ///< a signed variable is past the escape size
+        double peak = infinite;  ///< the largest logarithm of a signed variable
         bool is_stopped = false;
         std::optional<std::size_t> landing = {};  ///< the section that the next step ends on
     };
@@ -162,7 +162,7 @@ private:
         for (const auto& [brisk, slow] : lane.history->last_steps) {
             if (slow > algebraic_growth * brisk) h = std::min(h, algebraic_growth * slow);
         }
-        for (std::size_t i = 0; i < system_.size && std::isfinite(plan_.events.floor); ++i) {
+        for (std::size_t i = 0; i < system_.size; ++i) {
             if (system_.is_population(i) && lane.levels[i] > shallow_level && lane.slopes[i] < 0)
                 h = std::min(h, longest_descent / -lane.slopes[i]);
         }
@@ -207,7 +207,7 @@ private:
         double ratio = 0;
         for (std::size_t k = 0; k < plan_.states; ++k)
             ratio = std::max(ratio, stepper_.ratio(l + k));
-        if (ratio <= 1 && !system_.chords->passes(stepper_, l, h, tolerance)) ratio = failed_check;
+        if (ratio <= 1 && orbit.is_start && !system_.chords->passes(stepper_, l, h, tolerance)) ratio = failed_check;
         if (ratio > 1 || !lane.landing) {
             lane.landing.reset();
             // A step that was cut short to end a period says nothing against a longer one.
@@ -272,7 +272,7 @@ private:
         system_.lane_in_hand = l;
         system_.step_in_hand = &step_;
         for (std::size_t s = 0; s < events.sections.size() && orbit.halt == Halt::none; ++s) {
-            if ((step_.ends_period || s == landed) && events.crossed(orbit, s, step_))
+            if ((step_.ends_period || (landed && events.sections[s] == events.sections[*landed])) && events.crossed(orbit, s, step_))
                 orbit.halt = Halt::section;
         }
         if (orbit.halt == Halt::none && events.stepped && events.stepped(orbit, step_))
@@ -286,10 +286,11 @@ private:
         const auto is_beyond = [&](double y) {
             return y > escape_logarithm || y < plan_.events.floor;
         };
-        bool is_huge = false, has_passed = false;
+        bool has_passed = false;
+        double peak = 0;
         for (std::size_t i = 0; i < system_.size; ++i) {
             if (!system_.is_population(i)) {
-                is_huge = is_huge || stepper_.peak(l, i) > escape_size;
+                peak = std::max(peak, stepper_.log_peak(l, i));
                 continue;
             }
             if (!system_.reaction.is_factored(i) && step_.y0[i] > absent_below &&
@@ -297,9 +298,11 @@ private:
                 return Halt::failed;
             has_passed = has_passed || (is_beyond(step_.y1[i]) && !is_beyond(step_.y0[i]));
         }
-        const bool was_huge = std::exchange(lanes_[l].is_huge, is_huge) ||
-                              lanes_[l].orbit->work == lanes_[l].began + explicit_step_work;
-        return has_passed || (is_huge && !was_huge) ? Halt::escaped : Halt::none;
+        // One that swings is examined again at each power of the escape size.
+        const double before = std::exchange(lanes_[l].peak, peak);
+        return has_passed || std::floor(peak / escape_logarithm) > before / escape_logarithm
+                   ? Halt::escaped
+                   : Halt::none;
     }
 
     /// Keeps errors from carrying a start through a semi-stable state or cycle.

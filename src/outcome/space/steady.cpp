@@ -131,6 +131,8 @@ private:
             if (has(present, i)) continue;
             for (std::size_t j = 0; j < x.size(); ++j) x[j] = x_[j * cells_ + k % cells_];
             const long double term = reaction.term(i, x, 0);
+            // At a singular boundary it is 0 / 0, and the rates along a ray decide.
+            if (std::isnan(term) && has(gone_, i)) continue;
             if (system_.reaction.is_factored(i) ? !std::isfinite(term) : term != 0) return true;
         }
         return false;
