@@ -15,7 +15,7 @@ include(cmake/layer.cmake)
 include(cmake/dependencies.cmake)
 
 # Each layer uses only those before it.
-foreach(layer expr model flow outcome claims atlas survey api cli)
+foreach(layer expr model flow linear outcome claims atlas survey api cli)
     if(EXISTS ${PROJECT_SOURCE_DIR}/src/${layer}/CMakeLists.txt)
         add_subdirectory(src/${layer})
     endif()

@@ -1,3 +1,3 @@
 omegamap_layer(claims)
 omegamap_compile_apart(omegamap_claims search/wide)
-target_link_libraries(omegamap_claims PUBLIC omegamap_outcome PRIVATE Boost::headers Eigen3::Eigen)
+target_link_libraries(omegamap_claims PUBLIC omegamap_outcome PRIVATE Boost::headers)

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "flow/step.hpp"
-#include "outcome/linear.hpp"
+#include "linear/dense.hpp"
 #include "outcome/portrait.hpp"
 
 namespace omegamap {
@@ -27,20 +27,6 @@ struct Face {
     Mask gone = 0;  ///< hit 0 in finite time
 
     bool operator==(const Face&) const = default;
-};
-
-enum class Stability : std::uint8_t { attracts, repels, marginal };
-
-struct Estimate {
-    double value = 0, error = 0;
-
-    bool is_negative() const { return value + error < 0; }
-    /// Of a set whose fastest perturbation grows at this rate.
-    Stability stability() const {
-        return value > error   ? Stability::repels
-               : is_negative() ? Stability::attracts
-                               : Stability::marginal;
-    }
 };
 
 /// The rate of a perturbation that cannot occur.

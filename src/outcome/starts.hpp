@@ -7,13 +7,10 @@
 
 #include "expr/evaluator.hpp"
 #include "flow/system.hpp"
+#include "linear/random.hpp"
 #include "model/model.hpp"
 
 namespace omegamap {
-
-/// Four numbers uniform in (0, 1): a pure function of the arguments (Philox).
-std::array<double, 4> uniforms(std::uint64_t seed, std::uint64_t point, std::uint64_t start,
-                               std::uint64_t block);
 
 /// The box that starts are drawn from.
 class StartBox {

@@ -52,6 +52,8 @@ struct SystemLimits {
     std::uint64_t first_round = 384;  ///< the work within which most starts are decided
     std::size_t search_cost = 1;      ///< of a search, against following a start
     std::size_t chaotic_orbits = 64;  ///< how many can be afforded to test for chaos
+
+    bool is_costly() const { return search_cost > 1; }
 };
 
 class DynamicalSystem {

@@ -34,6 +34,10 @@ inline constexpr double twin_gap = 1e-3;
 /// Branches of steady states, and families of closed orbits, that are closer than this count as
 /// one.
 inline constexpr double branch_resolution = 1e-3, closed_orbit_resolution = 0.02;
+/// Two rates are the same, and an effect on one is none, within this share.
+inline constexpr double same_rate = 1e-3;
+/// An orbit has closed once it repeats to this share of the motion's size.
+inline constexpr double repeating = 1e-4;
 
 // Rarity.
 
@@ -45,6 +49,12 @@ inline constexpr double bystander_depth = 10;
 /// Below this share of a population's mean, a coordinate of its profile turns from logarithmic to
 /// linear, so that places where it vanishes have one.
 inline constexpr double faintest_share = 1e-6;
+/// Populations are coupled if an e-fold of one changes the other's rate by this share.
+inline constexpr double least_coupling = 1e-6;
+/// Below this level a population's error may be larger than its change.
+inline constexpr double unresolved_depth = -1e4;
+/// The logarithms of densities end here, just short of the range of a double.
+inline constexpr double highest_logarithm = 700;
 
 // Steady states.
 
@@ -55,6 +65,18 @@ inline constexpr double stalled_change = 1e-6;
 inline constexpr double eigenvalue_rounding = 1e-13, neutral_share = 1e-8;
 /// Far enough along a neutral direction for any curvature to show.
 inline constexpr double family_reach = 0.05;
+/// With each equation scaled to its slopes, a combination of them with slopes below the first
+/// figure has none. If its rate, or an orbit's change in a turn, is above the second, it is no
+/// rounding error but a drift.
+inline constexpr double null_slope = 1e-7, least_drift = 1e-13;
+/// A conserved total keeps a state at the scale of its start. This many times beyond the start box,
+/// the terms that made it grow may have been rounded away.
+inline constexpr double farthest_neutral = 1e9;
+/// Over a gap below this, a middle member that lies on the chord shows that there is no jump.
+inline constexpr double smooth_gap = 0.3;
+/// A gap is a jump if so many halvings of the segment leave this share of it.
+inline constexpr std::size_t jump_halvings = 8;
+inline constexpr double jump_share = 0.7;
 
 // Cycles.
 
@@ -67,13 +89,82 @@ inline constexpr double least_cycle = 1e-7;
 inline constexpr double loosest_shape = 1e-3;
 /// A tangent vector that gains so many e-folds in a period shows a saddle.
 inline constexpr double least_unstable_growth = 0.1;
+/// A multiplier within this of 1 may be that of a fold, and is computed with more care.
+inline constexpr double near_unit_circle = 0.02;
+/// A nearly closed orbit drifts if it moves by the same, within the first share, in the next turn
+/// and at the second share of the tolerance.
+inline constexpr double drift_spread = 0.1, drift_tolerance_share = 1.0 / 30;
 
 // Aperiodic motion.
 
+/// An orbit is sensitive to its start if a perturbation gains so many e-folds: shear on a torus
+/// gives at most ln 2 and a bounded wobble.
+inline constexpr double chaotic_growth = 4;
+/// Averages have settled if they change by less than this share of the spread. A spiral that
+/// passes for a torus then shrinks by less than 1e-7 a turn.
+inline constexpr double settled_change = 3e-5;
+/// Standard errors at which a mean over orbits is taken to differ from 0.
+inline constexpr double significant = 4.5;
+/// Orbits on one attractor differ from each other no more than this many times as much as each
+/// does from itself a segment earlier.
+inline constexpr double mixing = 2.5;
+/// Chaos must outlast the budget of one start, and this much work for every start.
+inline constexpr std::uint64_t exposure_per_start = 2000;
+/// The most points that are kept of an attractor.
+inline constexpr std::size_t sample_points = 8192;
 /// An orbit has reached an attractor after so many crossings in a row among its sampled points, or
 /// without shortcuts eight times as many.
 inline constexpr std::size_t sample_stay = 32;
 /// It is on a known set, and needs no test of its own, if more than this share lie there.
 inline constexpr double same_set = 0.3;
+
+// Heteroclinic cycles.
+
+/// Dips count from this depth, below the range of a double.
+inline constexpr double heteroclinic_depth = 800;
+/// A smaller factor is not told from the last approach to a cycle.
+inline constexpr double least_deepening = 1.001;
+/// Peaks are seen at the ends of steps only, so they agree no better than this.
+inline constexpr double same_peak = 0.05;
+/// A population whose peak falls by this many e-folds in a loop may yet die out.
+inline constexpr double falling_peak = 0.3;
+/// A spiral on its way out to a deep cycle also deepens steadily for a time. Only along a
+/// heteroclinic cycle is the factor the same when the depths are multiplied by this.
+inline constexpr double magnification = 1e4;
+/// Peaks that rise by this many e-folds with that depth are those of a spiral with no bound.
+inline constexpr double rising_peak = 1;
+/// An orbit is at a saddle if it moves less than this in a quarter of its stay.
+inline constexpr double same_saddle = 1e-3;
+
+// Escape to infinity, which is tested past `escape_size`.
+
+/// Logarithms beyond this are extrapolated along a ray; the others may be oscillating.
+inline constexpr double extreme_logarithm = 30;
+/// An orbit that gets this high has taken so long that every other variable has had its say.
+inline constexpr double farthest_logarithm = 1e15;
+/// A swinging variable's size may fall by this many e-folds without its having come back.
+inline constexpr double swing_allowance = 10;
+/// A variable drifts if it covers this share of its range in each of two legs, the same way.
+inline constexpr double monotone_share = 0.9;
+/// Smaller changes than this must also keep their pace within that share, or they may be noise.
+inline constexpr double clear_drift = 1e-3, steady_pace = 0.3;
+/// An oscillation has settled if its range changes by less than this factor from leg to leg.
+inline constexpr double steady_range = 1.1;
+
+// The audit of regions that are not proved.
+
+/// The first so many starts that a region catches are audited, and this share of all.
+inline constexpr std::size_t first_audited = 3;
+inline constexpr double audited_share = 1.0 / 128;
+/// Crossings for which an audited orbit must stay in a sample, and that share of them.
+inline constexpr std::size_t audited_crossings = 192;
+inline constexpr double least_overlap = 0.5;
+/// Under chaos a tangent vector must gain this share of what the exponent promises, in one of so
+/// many segments.
+inline constexpr double least_growth_share = 0.25;
+inline constexpr int audited_segments = 4;
+/// An audited start goes on for this share of the budget. If it is then still in its region, and
+/// has led to nothing else, the attraction is too weak to be followed to its end.
+inline constexpr std::uint64_t audit_share = 32;
 
 }  // namespace omegamap

@@ -7,8 +7,8 @@
 #include "claims/assessor.hpp"
 #include "claims/search/stress.hpp"
 #include "claims/support.hpp"
+#include "linear/grid_operator.hpp"
 #include "outcome/classifier.hpp"
-#include "outcome/space/linear.hpp"
 
 namespace omegamap {
 namespace {

@@ -15,7 +15,7 @@ struct BoundModel {
           integrator(frame > 0 ? System(model).with_frame(frame) : System(model), meter, false) {
         const auto parameters = default_parameters(model);
         integrator.field().bind(parameters, ForcingProbe(model).at(parameters),
-                          std::vector<double>(model.variables.size(), 1));
+                                std::vector<double>(model.variables.size(), 1));
     }
 
     Model model;

@@ -134,9 +134,9 @@ TEST(Lanes, ReportEachCrossingOfASection) {
     std::vector<double> times;
     const Section section{0, 0.5, -1};
     const Events events{{}, {section}, [&](Orbit&, std::size_t, const Step& step) {
-                          times.push_back(bound.integrator.scalar().crossing(step, section).t);
-                          return times.size() == 3;
-                      }};
+                            times.push_back(bound.integrator.scalar().crossing(step, section).t);
+                            return times.size() == 3;
+                        }};
     bound.integrator.run(std::vector{&orbit}, events, 1e-10, 5000);
     ASSERT_EQ(times.size(), 3);
     for (std::size_t k = 0; k < 3; ++k)

@@ -26,7 +26,7 @@ TEST(Generated, NoStartGetsAWrongLabel) {
     EXPECT_LT(undecided, models / 10);
 }
 
-TEST(Generated, ALongRailIsNoWiderThanItsBasin) {
+TEST(Generated, ALongIntervalIsNoWiderThanItsBasin) {
     // A slow species beside the outer of two cycles, in a start box that dwarfs both.
     const auto family = std::ranges::find(families(), "species_beside_a_cycle", &Family::name);
     ASSERT_NE(family, families().end());

@@ -1,2 +1,1 @@
-target_link_libraries(test_outcome PRIVATE Eigen3::Eigen)
 target_compile_definitions(test_outcome PRIVATE FAULT_FOLDER="${PROJECT_SOURCE_DIR}/tests/faults/wrong")

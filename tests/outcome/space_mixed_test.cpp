@@ -175,12 +175,22 @@ TEST(SpaceMixed, ClosedOrbitsAreOneNeutralFamily) {
          Outcome::persistence, Motion::neutral);
 }
 
-TEST(Aperiodic, AHeteroclinicCycleInSpaceIsNeverCalledCoexistence) {
+TEST(Aperiodic, MayAndLeonardsCycleIsHeteroclinicInSpace) {
     const Model model =
         model_from({"x = x*(1 - x - 0.8*y - 1.4*z)", "y = y*(1 - y - 0.8*z - 1.4*x)",
                     "z = z*(1 - z - 0.8*x - 1.4*y)"});
-    EXPECT_EQ(
-        portrait_of(well_mixed(model), {}, 8, {.max_steps = 100'000}).count(Outcome::undecided), 8);
+    const Attractor cycle = sole(mixed_portrait(model), Outcome::extinction, Motion::heteroclinic);
+    for (const double peak : cycle.max) EXPECT_NEAR(peak, 1, 1e-3);
+}
+
+TEST(SpaceMixed, StagesDieOutOnACycle) {
+    // Adults give birth at a rate that averages 1.5, and would need 2 without the seasons.
+    const Model model =
+        model_from({"u = u*(1 + sin(t)/2 - u)", "J = 1.5*u*A - 2*J", "A = J - A - A^2"},
+                   "[0.01, 1]", "period = '2*pi'");
+    const Attractor cycle = sole(mixed_portrait(model), Outcome::extinction, Motion::periodic);
+    EXPECT_EQ(cycle.survivors, 1);
+    EXPECT_NEAR(cycle.exponent, portrait_of(model).attractors.at(0).exponent, 1e-3);
 }
 
 TEST(SpaceMixed, ABlowUpIsUnbounded) {

@@ -235,7 +235,7 @@ TEST(SpaceBoundaries, AHeteroclinicCycleOnTheSimplexIsNoLimitCycle) {
     const std::string head = "definitions = { z = '1 - x - y', mean = '-(x*y + y*z + z*x)' }";
     const Portrait portrait =
         fates_of({"x = x*(z - 2*y - mean)", "y = y*(x - 2*z - mean)"}, "[0.1, 0.4]", head);
-    EXPECT_EQ(portrait.count(Outcome::undecided), 8);
+    sole(portrait, Outcome::extinction, Motion::heteroclinic);
 }
 
 TEST(SpaceMerging, TwoFamiliesOfClosedOrbitsAreNotOne) {
@@ -244,9 +244,8 @@ TEST(SpaceMerging, TwoFamiliesOfClosedOrbitsAreNotOne) {
         model_from({"r = r*(1 - w)", "w = w*(r - 1)", "z = -(z - 2)*(z - 3)*(z - 4)"}, "[2, 4]"));
     const auto classifier = make_classifier(model, {});
     const Portrait portrait = classifier->classify({}, {12}).value_or(Portrait{});
-    ASSERT_GT(portrait.count(Outcome::persistence), 0);
+    ASSERT_EQ(portrait.count(Outcome::persistence), 12);
     for (std::size_t k = 0; k < portrait.fates.size(); ++k) {
-        if (portrait.fates[k] < 0) continue;
         const Trace start = classifier->trajectory({}, {.first = k}, 0, 1);
         EXPECT_NEAR(portrait.attractors[portrait.fates[k]].mean[2],
                     start.states[4] + start.states[5] > 6 ? 4 : 2, 1e-4);

@@ -1,9 +1,9 @@
 #include <numbers>
 #include <random>
 
-#include "outcome/linear.hpp"
+#include "linear/dense.hpp"
+#include "linear/grid_operator.hpp"
 #include "outcome/portraits.hpp"
-#include "outcome/space/linear.hpp"
 
 namespace omegamap {
 namespace {
@@ -173,6 +173,43 @@ TEST(Space, TheSlowerOfTwoEqualCompetitorsWins) {
                                    "[space]\nsize = [6]\ncells = [24]\ndiffusion = { u = 1.2, v = "
                                    "1 }\nboundary = { u = 1, v = 1 }");
     EXPECT_EQ(sole(portrait_of(model, {}, 8), Outcome::extinction, Motion::steady).survivors, 2);
+}
+
+const std::string closed_interval = "[space]\nsize = [5]\ncells = [20]\n";
+
+TEST(Space, AnEpidemicBurnsOutOrSettlesWithinItsTotal) {
+    const std::string grid = closed_interval + "diffusion = { S = 1, I = 0.3 }";
+    const Portrait burnt =
+        portrait_of(model_from({"S = -3*S*I", "I = 3*S*I - I"}, "[0.3, 1]", grid), {}, 8);
+    const Attractor rest = sole(burnt, Outcome::extinction, Motion::neutral);
+    EXPECT_EQ(rest.survivors, 1);
+    EXPECT_LT(rest.max[0], 1.0 / 3);
+    // Every total is above the threshold 1/3, at which S settles.
+    const Portrait endemic =
+        portrait_of(model_from({"S = I - 3*S*I", "I = 3*S*I - I"}, "[0.3, 1]", grid), {}, 8);
+    const Attractor family = sole(endemic, Outcome::equilibrium, Motion::neutral);
+    EXPECT_NEAR(family.min[0], 1.0 / 3, 1e-6);
+    EXPECT_NEAR(family.max[0], 1.0 / 3, 1e-6);
+}
+
+TEST(Space, ASlowFrontIsNoContinuum) {
+    // The only stable states are 1 and 3, but a front between them drifts exponentially slowly.
+    const Portrait portrait =
+        portrait_of(model_from({"u = -(u - 1)*(u - 2)*(u - 3)"}, uniform_box(1, 3),
+                               "[space]\nsize = [60]\ncells = [120]\ndiffusion.u = 1"),
+                    {}, 8, {.max_steps = 100'000});
+    EXPECT_GT(portrait.count(Outcome::undecided), 0);
+    for (const Attractor& found : portrait.attractors)
+        EXPECT_NEAR(found.min[0], found.max[0], 1e-9);
+}
+
+TEST(Space, BothSpeciesOfARatioDependentModelDie) {
+    // Without space u / v falls at the rate u + (1.7 v - 0.3 u) / (u + v) > 0, and v then starves.
+    const Model model = model_from({"u = u*(1 - u) - 3*u*v/(u + v)", "v = u*v/(u + v) - 0.3*v"},
+                                   "[0.01, 1]", closed_interval + "diffusion = { u = 1, v = 2 }");
+    const Attractor none = sole(portrait_of(model, {}, 8), Outcome::extinction, Motion::steady);
+    EXPECT_EQ(none.survivors, 0);
+    EXPECT_NEAR(none.exponent, -0.3, 1e-6);
 }
 
 TEST(Space, APortraitDependsOnItsArgumentsAloneAndCanBeInterrupted) {

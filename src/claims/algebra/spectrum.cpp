@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "outcome/linear.hpp"
+#include "linear/dense.hpp"
 
 namespace omegamap {
 namespace {

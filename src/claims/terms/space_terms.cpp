@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "outcome/space/linear.hpp"
+#include "linear/grid_operator.hpp"
 
 namespace omegamap {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "outcome/linear.hpp"
+#include "linear/dense.hpp"
 #include "outcome/periodic/return_map.hpp"
 
 namespace omegamap {

@@ -5,7 +5,6 @@
 namespace omegamap {
 namespace {
 
-constexpr std::size_t most_sample_points = 8192;
 /// Points held out to measure the gaps; twice their 98th percentile leaves out about 1 in 500.
 constexpr std::size_t held_out = 200;
 constexpr double gap_quantile = 0.98;
@@ -33,7 +32,7 @@ AttractorSample::AttractorSample(const DynamicalSystem& system, const ReturnMap&
     const std::size_t tested = std::min(held_out, points.size() / 4);
     const std::size_t usable = points.size() - tested;
     points_.assign(
-        points.begin() + static_cast<std::ptrdiff_t>(usable - std::min(usable, most_sample_points)),
+        points.begin() + static_cast<std::ptrdiff_t>(usable - std::min(usable, sample_points)),
         points.begin() + static_cast<std::ptrdiff_t>(usable));
     low_.resize(system.size);
     high_.resize(system.size);

@@ -92,7 +92,7 @@ const AperiodicSearch::Tested* AperiodicSearch::seen_before(const State& y, std:
         const SystemLimits& limits = system_->limits;
         const auto crossings =
             iterates(*system_, {known.sample->map().section, 1, work}, {y}, count,
-                     limits.search_cost > 1 ? limits.tolerance : limits.fine_tolerance);
+                     limits.is_costly() ? limits.tolerance : limits.fine_tolerance);
         if (!crossings.empty() && known.sample->overlap(*system_, crossings) > same_set)
             return &known;
     }

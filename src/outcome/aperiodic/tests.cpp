@@ -13,27 +13,13 @@ constexpr std::size_t few_orbits = 8;
 constexpr std::size_t first_segment = 48;
 /// Seeds are moved by this much, so that orbits from one record part in chaos.
 constexpr double seed_jitter = 1e-6;
-/// E-folds in one segment: shear on a torus gives at most ln 2 and a bounded wobble.
-constexpr double chaotic_growth = 4;
-/// Averages have settled if they change by less than this share of the spread. A spiral that
-/// passes for a torus then shrinks by less than 1e-7 a turn.
-constexpr double settled_change = 3e-5;
-/// A cycle repeats to this share of the motion's size.
-constexpr double repeating = 1e-4;
-/// Standard errors at which a mean over orbits is taken to differ from 0.
-constexpr double significant = 4.5;
 /// A population's mean must fall by this many e-folds in a segment to be tried as dying.
 constexpr double least_fall = 0.02;
-/// Orbits on one attractor differ from each other no more than this many times as much as each
-/// does from itself a segment earlier.
-constexpr double mixing = 2.5;
 /// Crossings sampled of a torus, which leaves gaps of about a hundredth of its size.
 constexpr std::size_t torus_points = 768;
 
 /// Numbers that the crossings of one segment may fill: 8 MB.
 constexpr std::size_t segment_room = 1 << 20;
-/// Points kept for a sample, which uses no more.
-constexpr std::size_t kept_points = 10'000;
 
 using Segments = std::vector<Segment>;
 
@@ -134,7 +120,7 @@ private:
         for (const Segment& segment : segments)
             points.insert(points.end(), segment.crossings.begin(), segment.crossings.end());
         const auto most =
-            std::clamp(8 * segment_room / system_.state_size(), torus_points, kept_points);
+            std::clamp(8 * segment_room / system_.state_size(), torus_points, sample_points);
         if (points.size() > most)
             points.erase(points.begin(), points.end() - static_cast<std::ptrdiff_t>(most));
     }

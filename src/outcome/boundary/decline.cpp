@@ -7,10 +7,6 @@ namespace {
 
 /// A rate that grows as a population falls may overflow beyond this many e-folds.
 constexpr double deepest_fall = 300;
-/// Rates along a ray are unchanged if they agree to this.
-constexpr double same_rate = 1e-3;
-/// Populations are coupled if an e-fold of one changes the other's rate by this share.
-constexpr double least_coupling = 1e-6;
 
 /// Sets of populations whose rates depend on each other's densities.
 std::vector<std::vector<Eigen::Index>> coupled_groups(const Matrix& slopes, double threshold) {

@@ -7,31 +7,15 @@
 namespace omegamap {
 namespace {
 
-/// Logarithms beyond this are extrapolated along a ray; the others may be oscillating.
-constexpr double extreme_logarithm = 30;
-/// A ray stops rising here, just short of overflow.
-constexpr double highest_logarithm = 700;
-/// An orbit that gets this high has taken so long that every other variable has had its say.
-constexpr double farthest_logarithm = 1e15;
 /// Above this, where squares are still finite, a look ahead may halve the logarithms.
 constexpr double halving_logarithm = 280;
-/// At a blow-up, a rate or an effect of less than this share is slow or none.
-constexpr double outrun_share = 1e-3;
 /// Rates that differ by less than this share differ by rounding.
 constexpr double rate_rounding = 1e-11;
-/// A swinging variable's size may fall by this many e-folds without its having come back.
-constexpr double swing_allowance = 10;
 /// The steps of a leg: this share of the orbit's work so far, so that a swing shows its trend.
 constexpr std::uint64_t work_per_leg_step = 16;
 constexpr std::uint64_t shortest_leg = 24, longest_leg = 1024;
 /// A leg's work for each of its steps, with room for those refused and for the rest of a period.
 constexpr std::uint64_t leg_patience = 256 * explicit_step_work;
-/// A variable drifts if it covers this share of its range in each of two legs, the same way.
-constexpr double monotone_share = 0.9;
-/// Smaller changes than this must also keep their pace within that share, or they may be noise.
-constexpr double clear_drift = 1e-3, steady_pace = 0.3;
-/// An oscillation has settled if its range changes by less than this factor from leg to leg.
-constexpr double steady_range = 1.1;
 /// A population that drifts upward is extrapolated as far as this logarithm.
 constexpr double highest_drift = 100;
 /// Drifts are extrapolated over times this factor apart, and by no more than so many e-folds or
@@ -121,10 +105,10 @@ bool grows_along_ray(DynamicalSystem& system, const Orbit& orbit, double least_h
             const auto interferes = [&](std::size_t i) {
                 State moved = far;
                 moved[i] += std::copysign(system.scale(i), far_rates[i]);
-                return std::abs(rates[i]) < outrun_share * now * system.scale(i) &&
+                return std::abs(rates[i]) < same_rate * now * system.scale(i) &&
                        std::abs(far_rates[i]) > later * system.scale(i) &&
                        growth_of(system, moved, system.rates(moved, orbit.t), k) <
-                           (1 - outrun_share) * later;
+                           (1 - same_rate) * later;
             };
             return later >= kept * now &&
                    (kept == 0 ||
@@ -161,8 +145,7 @@ bool growth_fades(DynamicalSystem& system, const Orbit& orbit) {
             const double early = low - middle, late = middle - high;
             if (!std::isfinite(early + late)) continue;
             if (early <= 0 || late <= rate_rounding * std::abs(high)) return false;
-            return late >= early ||
-                   late * late / (early - late) > (1 + outrun_share) * std::abs(high);
+            return late >= early || late * late / (early - late) > (1 + same_rate) * std::abs(high);
         }
         return false;
     };

@@ -7,22 +7,6 @@
 namespace omegamap {
 namespace {
 
-/// Dips count from this depth, below the range of a double.
-constexpr double heteroclinic_depth = 800;
-/// A smaller factor is not told from the last approach to a cycle.
-constexpr double least_deepening = 1.001;
-/// Peaks are seen at the ends of steps only, so they agree no better than this.
-constexpr double same_peak = 0.05;
-/// A population whose peak falls by this many e-folds in a loop may yet die out.
-constexpr double falling_peak = 0.3;
-/// A spiral on its way out to a deep cycle also deepens steadily for a time. Only along a
-/// heteroclinic cycle is the factor the same when the depths are multiplied by this.
-constexpr double magnification = 1e4;
-/// Peaks that rise by this many e-folds with that depth are those of a spiral with no bound.
-constexpr double rising_peak = 1;
-/// An orbit is at a saddle if it moves less than this in a quarter of its stay.
-constexpr double same_saddle = 1e-3;
-
 using Steps = std::span<const Step>;
 
 bool same_factor(double a, double b) { return std::abs(a - b) < 0.1 * (std::min(a, b) - 1); }

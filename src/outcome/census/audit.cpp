@@ -5,20 +5,7 @@
 #include "outcome/periodic/recurrence.hpp"
 
 namespace omegamap {
-namespace {
-
-/// The first so many starts that a region catches are audited, and this share of all.
-constexpr std::size_t first_audited = 3;
-constexpr double audited_share = 1.0 / 128;
-/// Crossings for which an audited orbit must stay in a sample, and that share of them.
-constexpr std::size_t audited_crossings = 192;
-constexpr double least_overlap = 0.5;
-/// Under chaos a tangent vector must gain this share of what the exponent promises, in one of so
-/// many segments.
-constexpr double least_growth_share = 0.25;
-constexpr int audited_segments = 4;
-
-}  // namespace
+namespace {}  // namespace
 
 std::set<std::size_t> first_and_seeded(std::span<const Arrival> arrivals, std::size_t first) {
     std::set<std::size_t> places;

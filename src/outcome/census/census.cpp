@@ -6,12 +6,10 @@
 #include <map>
 #include <utility>
 
-#include "outcome/aperiodic/search.hpp"
 #include "outcome/boundary/decline.hpp"
 #include "outcome/boundary/escape.hpp"
-#include "outcome/boundary/heteroclinic.hpp"
 #include "outcome/census/audit.hpp"
-#include "outcome/steady/search.hpp"
+#include "outcome/census/search.hpp"
 
 namespace omegamap {
 namespace {
@@ -20,9 +18,6 @@ namespace {
 constexpr std::size_t batch_size = 4096;
 /// And no more than fill this many numbers.
 constexpr std::size_t batch_room = 1 << 22;
-/// Steps of a record: two turns of a plain cycle at first, and a few megabytes at most.
-constexpr std::size_t shortest_record = 96;
-constexpr std::size_t longest_record = 8192;
 /// The first start goes ahead alone for up to this much work, so that the rest find regions
 /// waiting.
 constexpr std::uint64_t lead_work = 100'000;
@@ -35,12 +30,7 @@ constexpr std::uint64_t early_work = 10'000;
 /// the rest: one hopeless point must not take a thousand budgets.
 constexpr std::uint64_t pilot_share = 32;
 constexpr std::size_t pilot_size = 16;
-/// Chaos must outlast the budget of one start, and this much work for every start.
-constexpr std::uint64_t exposure_per_start = 2000;
 
-/// An audited start goes on for this share of the budget. If it is then still in its region, and
-/// has led to nothing else, the attraction is too weak to be followed to its end.
-constexpr std::uint64_t audit_share = 32;
 /// So many of those are examined for another attractor.
 constexpr std::size_t unfinished_examined = 3;
 /// A block of random numbers that no start uses for its state.
@@ -68,11 +58,7 @@ public:
           starts_(starts),
           orbits_(orbits),
           catalogue_(system),
-          steady_(system, catalogue_),
-          periodic_(system, catalogue_),
-          aperiodic_(system, catalogue_, periodic_,
-                     std::max(system.numerics.max_steps, exposure_per_start * starts.of.count)),
-          heteroclinic_(system, catalogue_),
+          search_(system, catalogue_, starts.of.count),
           records_(starts.numbers.size()),
           zeroed_(starts.numbers.size()),
           magnitudes_(system.size) {}
@@ -89,7 +75,7 @@ public:
             if (left.size() <= pilot_size || pilot_is_decided(left)) settle(left, budget);
             for (Orbit* orbit : left) record(*orbit, {.reason = Reason::budget});
             for (const auto& [attractor, arrivals] : arrivals_by(&Record::fate))
-                system_.check_paths(arrivals, [&](const Orbit& orbit) { return start_of(orbit); });
+                system_.check_paths(arrivals, start_of_);
             audit();
             reopen(catalogue_.folds > folds);
         }
@@ -139,12 +125,6 @@ private:
                 {&orbit, static_cast<std::size_t>(entry.fate), chance});
         }
         return groups;
-    }
-
-    State start_of(const Orbit& orbit) const {
-        State start;
-        starts_.draw(starts_.numbers[orbit.id], start);
-        return start;
     }
 
     void audit() {
@@ -201,27 +181,15 @@ private:
         return left;
     }
 
-    /// Whether a logarithm has itself overflowed in a crash, or what escapes is only the distance
-    /// from a boundary.
-    bool is_artefact(const Orbit& orbit, std::size_t attractor) const {
-        if (attractor != infinity_)
-            return (system_.face_of(orbit.y).gone & ~zeroed_[orbit.id]) != 0;
-        // Far out, a variable and its distance from a curve can part by more than is restored.
-        if (system_.equations().has_curved_distance) return true;
-        const Mask distances = system_.equations().distances;
-        return distances != 0 &&
-               std::ranges::none_of(members(system_.everything() & ~distances), [&](std::size_t i) {
-                   return system_.is_population(i) ? orbit.y[i] > system_.top(i) + 1
-                                                   : std::abs(orbit.y[i]) > 2 * system_.scale(i);
-               });
-    }
-
     void record(Orbit& orbit, const Finding& finding) {
         if (!is_pending(orbit)) return;
         Record& entry = records_[orbit.id];
         if (finding.attractor) entry.fate = static_cast<std::int32_t>(*finding.attractor);
-        if (!finding.reason && !(finding.attractor && is_artefact(orbit, *finding.attractor)))
-            return;
+        // A logarithm may itself have overflowed in a crash.
+        const bool has_crashed =
+            finding.attractor && (system_.face_of(orbit.y).gone & ~zeroed_[orbit.id]) != 0 &&
+            catalogue_.attractors[*finding.attractor].outcome != Outcome::unbounded;
+        if (!finding.reason && !has_crashed) return;
         entry = {.fate = undecided, .reason = finding.reason.value_or(Reason::solver)};
         note_magnitudes(system_.means(orbit.y));
         system_.note_undecided(orbit);
@@ -247,15 +215,16 @@ private:
         }
         if (orbit.halt == Halt::failed) return record(orbit, {.reason = Reason::solver});
         if (orbit.halt == Halt::stalled) {
-            record(orbit, steady_.examine(orbit.y));
+            record(orbit, search_.steady.examine(orbit.y));
             return record(orbit, {.reason = Reason::degenerate});
         }
         const Mask zero = orbit.halt == Halt::collapsed ? hitting_zero(system_, orbit) : 0;
-        // An inflow may carry an orbit through a boundary, and out of its side.
+        // An inflow may carry an orbit through a boundary, and to its other side.
         if ((zero & system_.equations().distances) != 0 ||
             is_refilled_in_season(system_, orbit.y, zero))
             return record(orbit, {.reason = Reason::solver});
-        if (test_escape(orbit)) return;
+        if (const Finding found = search_.test_escape(orbit, start_of_); found.any())
+            return record(orbit, found);
         if (orbit.halt == Halt::collapsed && zero == 0) {
             const State rates = system_.rates(orbit.y, orbit.t);
             const bool defined =
@@ -264,7 +233,7 @@ private:
         }
         if (orbit.halt == Halt::escaped) {
             if (is_fresh(orbit)) ++records_[orbit.id].descents;
-            record(orbit, steady_.examine(orbit.y));
+            record(orbit, search_.steady.examine(orbit.y));
         }
         for (const std::size_t i : members(zero)) orbit.y[i] = absent;
         zeroed_[orbit.id] |= zero;
@@ -281,48 +250,11 @@ private:
         return all;
     }
 
-    /// True if the orbit is decided by that.
-    bool test_escape(Orbit& orbit) {
-        if (!escapes(system_, orbit)) return false;
-        if (!escapes_on_other_grid(system_, start_of(orbit), orbit)) {
-            record(orbit, {.reason = Reason::degenerate});
-            return true;
-        }
-        if (!infinity_) {
-            Attractor attractor;
-            attractor.outcome = Outcome::unbounded;
-            attractor.min.assign(system_.size, Attractor::none);
-            attractor.log10_min = attractor.max = attractor.mean = attractor.min;
-            system_.describe_escape(orbit.y, attractor);
-            infinity_ = catalogue_.add(std::move(attractor));
-        }
-        record(orbit, {.attractor = infinity_});
-        return true;
-    }
-
-    /// Looks for the attractor that an orbit is heading for, moving it along on the way.
-    Finding explore(Orbit& orbit) {
-        if (const Finding found = steady_.probe(orbit.y); found.any()) return found;
-        const std::size_t steps = std::clamp<std::size_t>(orbit.work / explicit_step_work,
-                                                          shortest_record, longest_record);
-        // A start's own steps may be far finer than a search needs.
-        Orbit copy{.y = is_costly() ? orbit.y : State(), .t = orbit.t, .h = orbit.h};
-        Orbit& ahead = is_costly() ? copy : orbit;
-        record_.take(system_, ahead, events(is_fresh(orbit) && !is_costly()), steps);
-        if (ahead.halt != Halt::none || has_overflowed(system_, ahead.y)) return {};
-        if (const Finding found = steady_.probe(ahead.y); found.any()) return found;
-        if (const auto cycle = heteroclinic_.probe(record_, ahead.y)) return {.attractor = cycle};
-        const auto seen = record_.recurrence(system_, ahead, steady_.centre());
-        if (!seen) return {};
-        if (const auto found = periodic_.probe(*seen, steady_.centre(), orbit.work)) return *found;
-        return aperiodic_.probe(*seen, steady_.centre(), orbit.work);
-    }
-
-    bool is_costly() const { return system_.limits.search_cost > 1; }
+    Finding explore(Orbit& orbit) { return search_.explore(orbit, events(is_fresh(orbit))); }
 
     /// So that the other starts find regions waiting.
     void follow_first() {
-        if (is_costly()) {
+        if (system_.limits.is_costly()) {
             std::vector<Orbit*> leaders = all_pending();
             leaders.resize(std::min(leaders.size(), system_.limits.search_cost));
             const std::vector<Orbit*> all = leaders;
@@ -336,7 +268,8 @@ private:
         const std::uint64_t limit = std::min(lead_work, system_.numerics.max_steps / 2);
         while (is_pending(orbit) && orbit.work < limit) {
             Finding finding = explore(orbit);
-            if (!finding.any() && orbit.halt == Halt::none) finding = steady_.examine(orbit.y);
+            if (!finding.any() && orbit.halt == Halt::none)
+                finding = search_.steady.examine(orbit.y);
             resolve(orbit);
             record(orbit, finding);
             if (finding.new_region) return;
@@ -375,12 +308,12 @@ private:
     }
 
     void examine(const std::vector<Orbit*>& going, std::uint64_t work) {
-        const auto families = aperiodic_.gather_tori(going);
+        const auto families = search_.aperiodic.gather_tori(going);
         for (std::size_t k = 0; k < going.size(); ++k) {
             Orbit& orbit = *going[k];
             record(orbit, {.attractor = families[k]});
-            if (is_pending(orbit)) record(orbit, steady_.examine(orbit.y));
-            if (is_pending(orbit)) test_escape(orbit);
+            if (is_pending(orbit)) record(orbit, search_.steady.examine(orbit.y));
+            if (is_pending(orbit)) record(orbit, search_.test_escape(orbit, start_of_));
         }
         // Costly searches wait until these have had longer than the first starts needed.
         if (going.empty() || work < (going.front()->is_audited ? 4 : 1) * usual_work_) return;
@@ -438,12 +371,12 @@ private:
     const StartList& starts_;
     std::vector<Orbit>& orbits_;
     Catalogue catalogue_;
-    SteadySearch steady_;
-    PeriodicSearch periodic_;
-    AperiodicSearch aperiodic_;
-    HeteroclinicSearch heteroclinic_;
-    OrbitRecord record_;
-    std::optional<std::size_t> infinity_;
+    AttractorSearch search_;
+    const std::function<State(const Orbit&)> start_of_ = [this](const Orbit& orbit) {
+        State start;
+        starts_.draw(starts_.numbers[orbit.id], start);
+        return start;
+    };
     std::vector<Record> records_;
     std::vector<Mask> zeroed_;  ///< by start: the populations that are 0 for a reason
     std::vector<double> magnitudes_;

@@ -6,11 +6,6 @@
 namespace omegamap {
 namespace {
 
-/// Over a gap below this, a middle member that lies on the chord shows that there is no jump.
-constexpr double smooth_gap = 0.3;
-/// A gap is a jump if so many halvings of the segment leave this share of it.
-constexpr std::size_t jump_halvings = 8;
-constexpr double jump_share = 0.7;
 /// For one link.
 constexpr int most_bisections = 300;
 /// Members kept to link others to.

@@ -8,12 +8,6 @@ namespace {
 
 /// Beyond these arguments exp and tanh are within rounding of their limits.
 constexpr double saturating_exp = 36, saturating_tanh = 18;
-/// With each equation scaled to its slopes, a combination of them with slopes below the first
-/// figure has none, and a rate above the second is no rounding error.
-constexpr double null_slope = 1e-7, least_total_drift = 1e-13;
-/// A conserved total keeps a state at the scale of its start. This many times beyond the start box,
-/// the terms that made it grow may have been rounded away.
-constexpr double farthest_neutral = 1e9;
 
 /// Whether a variable rests only because exp or tanh has rounded to its limit in its equation.
 bool is_stopped_by_saturation(OdeSystem& system, const SteadyState& steady) {
@@ -51,7 +45,7 @@ bool has_drifting_total(OdeSystem& system, const SteadyState& steady) {
         slopes.row(k) /= size;
         rates[k] /= size;
     }
-    const double noise = least_total_drift + 10 * rates.squaredNorm();
+    const double noise = least_drift + 10 * rates.squaredNorm();
     return std::ranges::any_of(modes(slopes.transpose(), Time::continuous), [&](const Mode& mode) {
         return std::abs(mode.value) < null_slope &&
                std::abs(mode.vector.dot(rates)) > noise * mode.vector.norm();

@@ -8,9 +8,6 @@
 namespace omegamap {
 namespace {
 
-/// A population that stays below this logarithm may seem to repeat only because its error is larger
-/// than its change.
-constexpr double unresolved_depth = -1e4;
 /// Boole's rule on four equal pieces; its order, 6, suits pieces of an eighth-order step.
 constexpr std::array boole{7.0 / 90, 32.0 / 90, 12.0 / 90, 32.0 / 90, 7.0 / 90};
 /// A step over which a logarithm is straight can still hold a steep density.

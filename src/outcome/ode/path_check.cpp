@@ -10,10 +10,10 @@
 namespace omegamap {
 namespace {
 
-/// A root is examined from this many tolerances away, but from no nearer than the second figure,
-/// where the rate at a double root is still far above rounding, and no farther than the third.
+/// A root is examined from this many tolerances away, but from no nearer than `same_state`,
+/// where the rate at a double root is still far above rounding, and no farther than the second.
 constexpr double fold_tolerances = 1e4;
-constexpr double nearest_fold = 1e-5, farthest_fold = 1e-2;
+constexpr double farthest_fold = 1e-2;
 /// Newton's steps to a root of multiplicity k shrink by 1 - 1/k; to a simple one, ever faster.
 constexpr double least_newton_ratio = 0.3, greatest_newton_ratio = 0.9;
 /// With steep equations, the paths of the first so many starts are checked, and a seeded share.
@@ -23,23 +23,18 @@ constexpr std::size_t first_checked = 6;
 constexpr std::uint64_t checked_work = 1000 * explicit_step_work;
 /// An orbit that took less work than this would have been followed to its end by the check.
 constexpr std::uint64_t quick_work = 128 * explicit_step_work;
-/// Below this logarithm a path has nothing more to meet.
-constexpr double checked_depth = -1e4;
 /// A path is compared with a finer one for at most so many steps, at every so many.
 constexpr std::uint64_t compared_steps = 2000;
 constexpr std::uint64_t compared_every = 4;
 /// The two have parted once they differ by this many tolerances, or by the second figure.
 constexpr double parted_tolerances = 1e6, surely_parted = 0.3;
-/// The start explains that if a change of it has grown by this many e-folds, as it does in chaos
-/// and beside the boundary of a basin.
-constexpr double explaining_growth = 4;
 
 /// If a step of an autonomous orbit has all but stopped at a multiple root: the region round it.
 /// The smallest error carries an orbit through such a state, so starts there are undecided.
 std::optional<Ellipsoid> fold_of_states(OdeSystem& system, const Step& step) {
     if (system.forced()) return {};
     const double near =
-        std::clamp(fold_tolerances * system.limits.tolerance, nearest_fold, farthest_fold);
+        std::clamp(fold_tolerances * system.limits.tolerance, same_state, farthest_fold);
     const std::size_t n = system.size;
     Ellipsoid region{step.y1, 0, std::vector<double>(n * n)};
     Mask stalled = 0;
@@ -77,7 +72,7 @@ std::optional<std::size_t> look_for_peaks_and_folds(OdeSystem& system, Catalogue
     PeakDetector& peaks = system.integrator.peak_detector();
     Orbit orbit{.y = std::move(start)};
     Events events = catalogue.events();
-    events.floor = checked_depth;
+    events.floor = unresolved_depth;
     std::optional<Ellipsoid> fold;
     const auto stepped = [&](const Step& step) {
         if (!system.integrator.checks_every_step() &&
@@ -111,7 +106,7 @@ std::optional<double> parting_time(OdeSystem& system, const Catalogue& catalogue
     fine.start(start, 0, std::min(system.limits.fine_tolerance, tolerance));
     Orbit orbit{.y = start};
     Events events = catalogue.events();
-    events.floor = checked_depth;
+    events.floor = unresolved_depth;
     double elapsed = 0, lead = 0;  // the fine orbit's lead
     std::uint64_t steps = 0, fine_steps = 0;
     bool has_parted = false;
@@ -138,7 +133,7 @@ bool is_sensitive_start(OdeSystem& system, const State& start, double duration) 
     Orbit orbit{.y = system.with_tangent(start)};
     bool grows = false;
     const auto stepped = [&](const Step& step) {
-        grows = step.y1.back() > explaining_growth;
+        grows = step.y1.back() > chaotic_growth;
         return !grows && (duration -= step.h) > 0;
     };
     system.variational(1).follow(orbit, {}, system.limits.tolerance,

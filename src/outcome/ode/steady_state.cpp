@@ -90,10 +90,9 @@ std::optional<SteadyState> OdeSystem::steady_state_near(const State& y) {
         for (std::size_t a = 0; a < live.size(); ++a) {
             const std::size_t i = live[a];
             const double fall = is_population(i) ? longest_fall : longest_rise;
-            steady.y[i] += scale(i) *
-                           std::clamp(change[static_cast<Eigen::Index>(a)], -fall, longest_rise);
-            if (is_population(i) &&
-                steady.y[i] < std::min(y[i], top(i)) - dropping_depth) {
+            steady.y[i] +=
+                scale(i) * std::clamp(change[static_cast<Eigen::Index>(a)], -fall, longest_rise);
+            if (is_population(i) && steady.y[i] < std::min(y[i], top(i)) - dropping_depth) {
                 steady.y[i] = absent;
                 steady.face.alive &= ~bit(i);
             }
@@ -101,7 +100,7 @@ std::optional<SteadyState> OdeSystem::steady_state_near(const State& y) {
         std::erase_if(live, [&](std::size_t i) { return !has(steady.face.alive, i); });
         reach = std::min(reach * (length > longest_rise ? 2
                                   : length > 1e-2       ? 6
-                                                      : 1e3),
+                                                        : 1e3),
                          longest_pseudo_step);
         previous = length;
     }

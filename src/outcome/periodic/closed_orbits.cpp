@@ -7,14 +7,9 @@
 namespace omegamap {
 namespace {
 
-/// An orbit has closed once it repeats to this share of its size: far below the resolution.
-constexpr double closed_enough = 1e-4;
 /// It is followed for so many records, each twice as long, the first of about so many returns.
 constexpr int closing_records = 6;
 constexpr std::uint64_t first_closing_returns = 4;
-/// A variable drifts if it moves in a turn by more than rounding, and by the same, within this
-/// spread, in the next turn and at this share of the tolerance.
-constexpr double least_turn_drift = 1e-13, drift_spread = 0.1, drift_tolerance_share = 1.0 / 30;
 
 }  // namespace
 
@@ -47,7 +42,7 @@ bool has_slow_drift(DynamicalSystem& system, const Cycle& cycle) {
         Mask alike = 0;
         for (const std::size_t i : members(end ? among : 0)) {
             const double drift = once->y[i] - from->y[i];
-            if (std::abs(drift) > least_turn_drift * system.field().weight(i, start[i]) &&
+            if (std::abs(drift) > least_drift * system.field().weight(i, start[i]) &&
                 std::abs(end->y[i] - start[i] - drift) < drift_spread * std::abs(drift))
                 alike |= bit(i);
         }
@@ -85,7 +80,7 @@ std::optional<Member> closed_orbit_from(DynamicalSystem& system, const State& st
         if (!seen) continue;
         const auto count = repeats_after(
             system, seen->crossings, face.alive,
-            system.resolved(closed_enough * std::max(seen->size, closed_orbit_resolution)));
+            system.resolved(repeating * std::max(seen->size, closed_orbit_resolution)));
         if (!count) continue;
         const ReturnMap map = seen->map.with_crossings(*count);
         auto measured = system.measure(map, face, seen->crossings.back(), Motion::periodic);

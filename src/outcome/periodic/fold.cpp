@@ -5,8 +5,6 @@
 namespace omegamap {
 namespace {
 
-/// Multipliers farther than this from 1 are those of no fold.
-constexpr double fold_multiplier = 0.02;
 /// Far more than a return moves an orbit near a fold, and little of a cycle's basin.
 constexpr double widest_fold_neighbourhood = 1e-3;
 /// No multiplier says anything of the map beyond this distance.
@@ -17,7 +15,7 @@ constexpr double farthest_probe = 0.3;
 std::shared_ptr<CycleNeighbourhood> fold_of_cycles(DynamicalSystem& system, const Cycle& cycle,
                                                    bool lingers) {
     const auto near_one = [](const Mode& mode) {
-        return mode.value.imag() == 0 && std::abs(mode.value.real() - 1) < fold_multiplier;
+        return mode.value.imag() == 0 && std::abs(mode.value.real() - 1) < near_unit_circle;
     };
     if (cycle.multipliers.empty() || !near_one(cycle.multipliers.front())) return {};
     const Mask free = system.free_variables(cycle.map, cycle.face);

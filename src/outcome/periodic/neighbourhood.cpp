@@ -21,7 +21,6 @@ constexpr int samples_on_a_line = 4;
 constexpr double ceiling_gap = 1.5;
 constexpr std::size_t even_ceilings = 12;
 constexpr double ceiling_gap_ratio = 1.25;
-constexpr double deepest_ceiling = 700;
 /// A core's ceiling is at least this many e-folds down.
 constexpr double core_depth = 14;
 constexpr double neighbourhood_patience = 8;
@@ -82,10 +81,10 @@ public:
             return Shell{outer->radius / 2, top - ceiling_gap * gaps, k < 2 * even_ceilings};
         };
         // The wide neighbourhood reaches down to the core, and the core the rest of the way.
-        const double checked = top - (core ? deepest_ceiling : core_depth);
+        const double checked = top - (core ? highest_logarithm : core_depth);
         const auto ceiling = descend(
             layer, [&](Shell r) { return r.level > checked; },
-            [&](Shell r) { return r.level > top - deepest_ceiling; });
+            [&](Shell r) { return r.level > top - highest_logarithm; });
         if (!ceiling) return {};
         return neighbourhood(*ceiling);
     }

@@ -67,7 +67,7 @@ std::optional<Finding> PeriodicSearch::probe(const Recurrence& seen, const State
                                              std::uint64_t work) {
     work_ = work;
     for (const KnownCycle& known : cycles_) {
-        if (system_->limits.search_cost > 1 && work < cycle_patience * known.found_at &&
+        if (system_->limits.is_costly() && work < cycle_patience * known.found_at &&
             passes_near(*system_, seen.crossings.back(), known.cycle, promising * seen.size))
             return Finding{};
     }

@@ -14,8 +14,6 @@ constexpr double hopeless_multiplier = 4;
 /// Differences of the map: truncation and the fine tolerance over the step are then balanced.
 constexpr double forward_step = 1e-5;
 constexpr double central_step = 1e-4;
-/// A multiplier within this of the unit circle is recomputed by central differences.
-constexpr double near_unit_circle = 0.02;
 /// Where the map bends sharply, as on a cycle of many periods, differences are taken over ever
 /// shorter steps until two give the leading multiplier to this share.
 constexpr double multiplier_agreement = 1e-3;

@@ -2,31 +2,15 @@
 
 #include <algorithm>
 
-#include "flow/hermite.hpp"
-
 namespace omegamap {
 namespace {
 
+/// A first step that is too long is rejected, and one that is too short grows fivefold each time.
+constexpr double first_space_step = 1e-3;
 /// The error estimate must see the forcing.
 constexpr double least_steps_in_period = 8;
 /// The error ratio given to a step that fails a check, which about halves it.
 constexpr double failed_check = 10;
-/// Near a steady state the error of a step is held to these shares of the distance from it or of
-/// its radius, so that a weakly damped spiral is damped as it should be however small it is.
-constexpr double error_per_distance = 1e-4, error_per_radius = 1e-3;
-/// For this share of the reaction's fastest time, a start's steps may err this many times more.
-/// They are then too short for the reaction to err, and diffusion soon damps its own errors. Held
-/// to the full tolerance, smoothing a jump would take more steps the finer the cells.
-constexpr double smoothing_share = 0.2, smoothing_slack = 100;
-/// A step errs by at most `error_per_motion` of the change from one turn to the next, so that
-/// errors do not carry an orbit through a cycle that attracts from one side. The tolerance falls by
-/// at most this in a turn: a cycle that attracts well has captured the orbit before that costs
-/// much.
-constexpr double tightening_per_turn = 3;
-/// From the one motion in a step to the other, the steps grow a thousandfold or more toward a state
-/// that attracts algebraically, and hardly at all otherwise. They would soon bring an orbit to
-/// within rounding of it, and then through, so they grow by no more than the third figure.
-constexpr double brisk_motion = 1e-4, slow_motion = 1e-7, algebraic_growth = 100;
 /// A population that is not factored is about to underflow below this.
 constexpr double least_plain_density = 1e-250;
 /// Above the second figure a level falls by no more than the first in a step, so that an orbit into
@@ -60,7 +44,11 @@ public:
             for (std::size_t l = 0; l < lane_group; l += plan_.states) {
                 for (; lanes_[l].orbit == nullptr && next != orbits.end(); ++next) load(l, **next);
                 if (lanes_[l].orbit == nullptr) continue;
-                std::fill_n(&tolerance[l], plan_.states, tolerance_of(l));
+                const Lane& lane = lanes_[l];
+                tolerance[l] = lane.orbit->is_start ? lane.history->control.tolerance(
+                                                          system_, *lane.orbit, lane.levels)
+                                                    : plan_.tolerance;
+                std::fill_n(&tolerance[l], plan_.states, double{tolerance[l]});
                 std::fill_n(&h[l], plan_.states, step_of(l));
                 if (lanes_[l].landing) std::copy_n(&landings_[l], plan_.states, &h[l]);
             }
@@ -85,7 +73,7 @@ private:
         std::uint64_t began = 0;  ///< the orbit's work then
         double clock = 0;         ///< and its clock
         State levels = {}, slopes = {}, first = {};
-        double range = 0;      ///< of the levels since then
+        double range = 0;        ///< of the levels since then
         double peak = infinite;  ///< the largest logarithm of a signed variable
         bool is_stopped = false;
         std::optional<std::size_t> landing = {};  ///< the section that the next step ends on
@@ -104,17 +92,9 @@ private:
         const State levels(orbit.y.data(), orbit.y.data() + n);
         lanes_[l] = {&orbit, &history_of(orbit), orbit.work, orbit.clock, levels, State(n), levels};
         if (orbit.h == 0) orbit.h = first_space_step;
-        if (!orbit.is_start || orbit.clock > 0) return;
-        OrbitHistory& history = *lanes_[l].history;
-        history.maxima.resize(n);
-        history.last_steps.resize(n);
-        const double pace =
-            system_
-                .linearised(system_.values(orbit.y), members(system_.everything()), system_.units())
-                .local_norm();
-        // A sampled path would show the error.
-        history.smoothed_at =
-            std::isnormal(pace) && plan_.until == infinite ? smoothing_share / pace : 0;
+        // A sampled path would show the errors of smoothing.
+        if (orbit.is_start && orbit.clock == 0)
+            lanes_[l].history->control.begin(system_, orbit.y, plan_.until == infinite);
     }
 
     bool is_done(std::size_t l) {
@@ -159,44 +139,17 @@ private:
         const Lane& lane = lanes_[l];
         const Orbit& orbit = *lane.orbit;
         double h = std::min(orbit.h, longest_step), left = plan_.until - orbit.clock;
-        for (const auto& [brisk, slow] : lane.history->last_steps) {
-            if (slow > algebraic_growth * brisk) h = std::min(h, algebraic_growth * slow);
-        }
+        h = std::min(h, lane.history->control.longest_step(orbit.clock));
         for (std::size_t i = 0; i < system_.size; ++i) {
             if (system_.is_population(i) && lane.levels[i] > shallow_level && lane.slopes[i] < 0)
                 h = std::min(h, longest_descent / -lane.slopes[i]);
         }
-        const double smoothed_at = lane.history->smoothed_at;
-        if (orbit.clock < smoothed_at) h = std::min(h, smoothed_at / 2);
         if (system_.forced()) {
             h = std::min({h, system_.field().forcing().longest_step,
                           system_.period() / least_steps_in_period});
             left = std::min(left, system_.period() - stepper_.time(l));
         }
         return step_toward(left, h);
-    }
-
-    double tolerance_of(std::size_t l) const {
-        const Lane& lane = lanes_[l];
-        if (!lane.orbit->is_start) return plan_.tolerance;
-        if (lane.orbit->clock < lane.history->smoothed_at) return smoothing_slack * plan_.tolerance;
-        const double fine = system_.limits.fine_tolerance;
-        double tolerance = std::min(lane.history->turn_tolerance,
-                                    lane.history->needs_fine_steps ? fine : plan_.tolerance);
-        for (const auto& limit : system_.known_limits) {
-            const double radius = system_.radius_for(*lane.orbit, *limit);
-            double wanted = infinite;
-            if (!limit->cycle) {
-                wanted = std::max(error_per_distance * limit->level_distance(system_, lane.levels),
-                                  error_per_radius * radius);
-            } else if (limit->stability() == Stability::attracts) {
-                // Errors pile up over 1 / (1 - multiplier) periods, which the radius reflects.
-                wanted = std::max(fine, std::pow(radius / widest_radius, 2) / strictness(system_) *
-                                            plan_.tolerance);
-            }
-            tolerance = std::min(tolerance, wanted);
-        }
-        return std::max(tolerance, rounding_error);
     }
 
     /// A step across a section is taken again, to end on it.
@@ -207,7 +160,8 @@ private:
         double ratio = 0;
         for (std::size_t k = 0; k < plan_.states; ++k)
             ratio = std::max(ratio, stepper_.ratio(l + k));
-        if (ratio <= 1 && orbit.is_start && !system_.chords->passes(stepper_, l, h, tolerance)) ratio = failed_check;
+        if (ratio <= 1 && orbit.is_start && !system_.chords->passes(stepper_, l, h, tolerance))
+            ratio = failed_check;
         if (ratio > 1 || !lane.landing) {
             lane.landing.reset();
             // A step that was cut short to end a period says nothing against a longer one.
@@ -259,7 +213,7 @@ private:
             step_.f0[i] = step_.f1[i] = lane.slopes[i] = stepper_.mean_level_slope(l, i);
         }
         if (landed) step_.y1[events.sections[*landed].variable] = events.sections[*landed].level;
-        if (orbit.is_start) adapt_steps(lane);
+        if (orbit.is_start) lane.history->control.observe(system_, step_);
         if (plan_.states == 1 && plan_.until == infinite && !system_.forced()) skip_dwell(l);
         lane.levels = step_.y1;
         lane.range =
@@ -272,7 +226,8 @@ private:
         system_.lane_in_hand = l;
         system_.step_in_hand = &step_;
         for (std::size_t s = 0; s < events.sections.size() && orbit.halt == Halt::none; ++s) {
-            if ((step_.ends_period || (landed && events.sections[s] == events.sections[*landed])) && events.crossed(orbit, s, step_))
+            if ((step_.ends_period || (landed && events.sections[s] == events.sections[*landed])) &&
+                events.crossed(orbit, s, step_))
                 orbit.halt = Halt::section;
         }
         if (orbit.halt == Halt::none && events.stepped && events.stepped(orbit, step_))
@@ -305,32 +260,6 @@ private:
                    : Halt::none;
     }
 
-    /// Keeps errors from carrying a start through a semi-stable state or cycle.
-    void adapt_steps(const Lane& lane) {
-        OrbitHistory& history = *lane.history;
-        bool has_turned = false;
-        double change = -1;
-        for (std::size_t i = 0; i < system_.size; ++i) {
-            const double scale = system_.scale(i);
-            const double motion = std::abs(step_.y1[i] - step_.y0[i]) / scale;
-            if (motion > brisk_motion) history.last_steps[i][0] = step_.h;
-            if (motion > slow_motion) history.last_steps[i][1] = step_.h;
-            Maxima& maxima = history.maxima[i];
-            const bool is_new =
-                maxima.add(step_.y0[i] / scale, step_.f0[i] / scale, step_.h, system_.resolved(0));
-            if (!maxima.is_recurring() || (system_.is_population(i) &&
-                                           maxima.latest() < system_.top(i) - negligible_depth / 2))
-                continue;
-            if (change < 0) has_turned = is_new;  // the first that recurs counts the turns
-            change = std::max(change, maxima.least_change());
-        }
-        if (change < 0) history.turn_tolerance = plan_.tolerance;
-        if (!has_turned) return;
-        history.turn_tolerance = std::min(
-            plan_.tolerance,
-            std::max(error_per_motion * change, history.turn_tolerance / tightening_per_turn));
-    }
-
     /// At a saddle on the boundary explicit steps stay short for as long as the next invader takes
     /// to come back. If nothing else moves, its level rises linearly, and the step is drawn out.
     void skip_dwell(std::size_t l) {
@@ -354,7 +283,7 @@ private:
         State y = get(l);
         const State rates = system_.rates(y, 0);
         for (std::size_t k = system_.size; k < rates.size(); ++k) {
-            if (!(std::abs(rates[k]) * step_.h < slow_motion)) return;
+            if (!(std::abs(rates[k]) * step_.h < 100 * still)) return;
         }
         // No density that is passed over may change a rate.
         ReactionBounds bounds(system_.reaction);

@@ -1,13 +1,9 @@
 // Follows orbits on a grid, eight lanes at a time, until an event stops them.
 #pragma once
 
-#include "outcome/space/maxima.hpp"
-#include "outcome/space/system.hpp"
+#include "outcome/space/step_control.hpp"
 
 namespace omegamap {
-
-/// A first step that is too long is rejected, and one that is too short grows fivefold each time.
-inline constexpr double first_space_step = 1e-3;
 
 /// A stay in one trapping region.
 struct Stay {
@@ -22,14 +18,8 @@ struct Stay {
 /// What is kept of an orbit between calls, in `Orbit::history`.
 struct OrbitHistory {
     std::vector<Stay> stays;  ///< by region
-    // The rest is for starts only.
-    double smoothed_at = 0;         ///< until then its steps have a looser tolerance
-    bool needs_fine_steps = false;  ///< it came no nearer to a cycle that it is at
-    /// Keeps the error of a turn below the change from one turn to the next.
-    double turn_tolerance = infinite;
-    std::vector<Maxima> maxima;  ///< of each level
-    /// Of each level, the latest steps that moved it by more than 1e-4, and by more than 1e-7.
-    std::vector<std::array<double, 2>> last_steps;
+    // For starts only.
+    StepControl control;
     BoundaryError boundary_error;
 };
 

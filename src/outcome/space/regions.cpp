@@ -88,7 +88,7 @@ private:
             // An orbit on another cycle close by comes no nearer, however fine its steps.
             if (gap > std::max(settled_share * radius_, limit.accuracy) &&
                 gap > (1 + limit.inner.value * period / 2) * stay.gap) {
-                history_of(visit.orbit).needs_fine_steps = true;
+                history_of(visit.orbit).control.needs_fine_steps = true;
                 again = false;
             }
             for (const std::size_t i : members(system_.dying(limit.face)))

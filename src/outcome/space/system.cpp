@@ -41,7 +41,7 @@ DiffusionSystem::DiffusionSystem(const Model& model, const Equations& equations,
         if (!reaction.is_factored(i)) limits.rare_level = -300;
     }
     limits.examined_level = -120;
-    limits.highest_level = 700;
+    limits.highest_level = highest_logarithm;
     // About as long as a rough start takes to become smooth. A lone orbit takes all eight lanes.
     limits.first_round = 96 * explicit_step_work;
     limits.search_cost = lane_group;

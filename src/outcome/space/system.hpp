@@ -4,9 +4,9 @@
 
 #include "flow/space/boundary_error.hpp"
 #include "flow/space/chord_check.hpp"
+#include "linear/grid_operator.hpp"
 #include "outcome/ode/system.hpp"
 #include "outcome/space/limit.hpp"
-#include "outcome/space/linear.hpp"
 
 namespace omegamap {
 

@@ -43,6 +43,32 @@ Problem spread_out(Random& random, std::string_view name) {
     return problem;
 }
 
+/// A model of any family without space, in two cells so small that a start is mixed to its mean
+/// before it reacts. Its fate is that of the mean, if each cell alone has that fate too.
+Problem well_mixed(Random& random) {
+    Problem problem;
+    do {
+        problem = families()[random.count(0, families().size() - 1)].draw(random);
+    } while (problem.habitat || problem.equations.size() > 6);
+    problem.habitat = Habitat{0.01, 2};
+    for (Equation& equation : problem.equations) equation.diffusion = 1;
+    problem.fate = [mixed = problem.fate](const Vector& start) -> std::optional<Fate> {
+        Vector left, right, mean;
+        for (std::size_t k = 0; k < start.size(); k += 2) {
+            left.push_back(start[k]);
+            right.push_back(start[k + 1]);
+            mean.push_back((start[k] + start[k + 1]) / 2);
+        }
+        auto fate = mixed(mean);
+        for (const auto& other : {mixed(left), mixed(right)}) {
+            if (!fate || !other || other->attractor != fate->attractor) return {};
+        }
+        if (fate) fate->accuracy = std::max(fate->accuracy, 1e-2);
+        return fate;
+    };
+    return problem;
+}
+
 /// Logistic growth between lethal edges lasts if r > d (pi/L)^2, on one profile.
 Problem critical_patch(Random& random) {
     Problem problem;
@@ -102,6 +128,7 @@ std::vector<Family> diffusion_families() {
         {"space_capacity", [](Random& random) { return spread_out(random, "huge_capacity"); }, 4},
         {"space_inflow", [](Random& random) { return spread_out(random, "tiny_inflow"); }, 4},
         {"space_threshold", [](Random& random) { return spread_out(random, "threshold"); }, 4},
+        {"space_mixed", well_mixed, 2},
         {"critical_patch", critical_patch, 4},
         {"space_fronts", space_fronts, 4}};
 }

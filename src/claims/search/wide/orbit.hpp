@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "claims/search/wide/system.hpp"
-#include "outcome/linear.hpp"
+#include "linear/dense.hpp"
 
 namespace omegamap::wide {
 

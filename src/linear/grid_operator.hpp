@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "flow/space/grid.hpp"
-#include "outcome/limit_sets.hpp"
+#include "linear/dense.hpp"
 
 namespace omegamap {
 

@@ -1,8 +1,10 @@
+// The tolerance and length of the steps of a start, which must not carry it through a semi-stable
+// state or cycle, nor hide a weak damping.
 #pragma once
 
 #include <array>
-#include <cstddef>
-#include <cstdint>
+
+#include "outcome/space/system.hpp"
 
 namespace omegamap {
 
@@ -25,6 +27,23 @@ private:
     std::size_t count_ = 0;
     std::uint64_t steps_ = 0, steps_between_ = 0;
     double value_ = 0, slope_ = 0, h_ = 0, trough_ = 0;
+};
+
+class StepControl {
+public:
+    void begin(DiffusionSystem& system, const State& start, bool smooths);
+    void observe(const DiffusionSystem& system, const Step& step);
+    double tolerance(const DiffusionSystem& system, const Orbit& orbit, const State& levels) const;
+    double longest_step(double clock) const;
+
+    bool needs_fine_steps = false;  ///< it came no nearer to a cycle that it is at
+
+private:
+    double smoothed_at_ = 0;  ///< until then the tolerance is looser
+    double turn_tolerance_ = infinite;
+    std::vector<Maxima> maxima_;  ///< of each level
+    /// Of each level, the latest steps that moved it briskly, and at least slowly.
+    std::vector<std::array<double, 2>> last_steps_;
 };
 
 }  // namespace omegamap

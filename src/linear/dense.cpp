@@ -1,4 +1,4 @@
-#include "outcome/linear.hpp"
+#include "linear/dense.hpp"
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
@@ -7,7 +7,7 @@
 #include <numbers>
 #include <utility>
 
-#include "outcome/starts.hpp"
+#include "linear/random.hpp"
 
 namespace omegamap {
 namespace {

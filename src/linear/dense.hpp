@@ -3,6 +3,7 @@
 
 #include <Eigen/Core>
 #include <complex>
+#include <cstdint>
 #include <optional>
 #include <vector>
 
@@ -31,6 +32,20 @@ std::optional<Diagonalised> diagonalise(const Matrix& matrix, bool with_vectors)
 
 /// An orthogonal matrix that makes a symmetric one diagonal: the identity if it is so already.
 Matrix principal_axes(const Matrix& symmetric);
+
+enum class Stability : std::uint8_t { attracts, repels, marginal };
+
+struct Estimate {
+    double value = 0, error = 0;
+
+    bool is_negative() const { return value + error < 0; }
+    /// Of a set whose fastest perturbation grows at this rate.
+    Stability stability() const {
+        return value > error   ? Stability::repels
+               : is_negative() ? Stability::attracts
+                               : Stability::marginal;
+    }
+};
 
 /// Whether a matrix is the Jacobian of a flow, or of a map.
 enum class Time { continuous, discrete };

@@ -1,4 +1,4 @@
-#include "outcome/space/linear.hpp"
+#include "linear/grid_operator.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -205,7 +205,7 @@ std::vector<double> Resolvent::operator()(std::span<const double> right) const {
 Estimate principal_eigenvalue(const SpaceGrid& grid, std::size_t variable,
                               std::span<const double> potential) {
     if (!std::ranges::all_of(potential, [](double value) { return std::isfinite(value); })) {
-        return {std::numeric_limits<double>::quiet_NaN(), infinite};
+        return {std::numeric_limits<double>::quiet_NaN(), std::numeric_limits<double>::infinity()};
     }
     const auto [least, most] = std::ranges::minmax(potential);
     const double coupling = largest_coupling(grid, variable);
@@ -241,7 +241,7 @@ RightEdge right_edge(const SpaceOperator& a) {
         coupling = std::max(coupling, largest_coupling(*a.grid, variable));
     }
     const double rounding = 100 * entry_rounding * (norm + coupling);
-    RightEdge edge{{0, infinite}, 0};
+    RightEdge edge{{0, std::numeric_limits<double>::infinity()}, 0};
     if (!std::isnormal(norm)) return edge;
     RationalKrylov space(a, norm);
     const auto whole = static_cast<Eigen::Index>(a.size());
@@ -249,7 +249,7 @@ RightEdge right_edge(const SpaceOperator& a) {
     std::vector<Mode> earlier_ritz;
     for (Eigen::Index size = first_krylov_size; size <= last_krylov_size; size += size / 2) {
         const std::vector<Mode> ritz = space.ritz(std::min(size, whole));
-        if (ritz.empty()) return {{0, infinite}, 0};
+        if (ritz.empty()) return {{0, std::numeric_limits<double>::infinity()}, 0};
         const RightEdge earlier = edge;
         const double moved = std::exchange(oscillation, least_damped_oscillation(ritz, norm));
         edge = {{ritz.front().value.real(), rounding}, std::abs(ritz.front().value)};
