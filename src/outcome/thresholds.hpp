@@ -91,9 +91,10 @@ inline constexpr double loosest_shape = 1e-3;
 inline constexpr double least_unstable_growth = 0.1;
 /// A multiplier within this of 1 may be that of a fold, and is computed with more care.
 inline constexpr double near_unit_circle = 0.02;
-/// A nearly closed orbit drifts if it moves by the same, within the first share, in the next turn
-/// and at the second share of the tolerance.
-inline constexpr double drift_spread = 0.1, drift_tolerance_share = 1.0 / 30;
+/// A nearly closed orbit drifts if it moves by the same, within the first share, in two turns at
+/// this tolerance, and in one at the second share of it.
+inline constexpr double drift_spread = 0.1, drift_tolerance = 1e-10,
+                        drift_tolerance_share = 1.0 / 30;
 
 // Aperiodic motion.
 

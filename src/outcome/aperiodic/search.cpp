@@ -24,7 +24,7 @@ AperiodicSearch::AperiodicSearch(DynamicalSystem& system, Catalogue& catalogue,
       catalogue_(&catalogue),
       cycles_(&cycles),
       exposure_(exposure),
-      next_test_(first_test * system.limits.search_cost) {}
+      next_test_(system.limits.is_costly() ? 4 * first_test : first_test) {}
 
 Finding AperiodicSearch::probe(const Recurrence& seen, const State* centre, std::uint64_t work) {
     // A monotone map of a line has no aperiodic orbits.

@@ -88,7 +88,7 @@ double Sides::restoring_rate() {
         const State f = field.rates(y, t);
         field.slopes(y.data(), t);
         double rate = field.spectral_radius();
-        for (std::size_t i = 0; i < y.size(); ++i) {
+        for (std::size_t i = 0; i < plain_->size; ++i) {
             rate = std::fmax(rate, std::abs(f[i]) / plain_->scale(i));
         }
         if (std::isnormal(rate)) rates.push_back(rate);

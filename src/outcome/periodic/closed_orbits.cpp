@@ -19,8 +19,12 @@ bool has_closed_neighbours(DynamicalSystem& system, const Cycle& cycle, double s
     const bool on_line = system.dimension(system.free_variables(cycle.map, cycle.face)) == 1;
     const double closed = closing_tolerances * system.limits.fine_tolerance * (1 + size);
     for (const double side : {family_reach, -family_reach}) {
-        State y = beside(system, cycle, side * cycle.multipliers.front().vector);
-        for (int k = 0; k < (on_line ? 1 : settling_returns); ++k) {
+        const State first = beside(system, cycle, side * cycle.multipliers.front().vector);
+        State y = first;
+        // One that wanders off may close on another attractor.
+        for (int k = 0; k < (on_line ? 1 : settling_returns) &&
+                        system.distance(y, first, cycle.face.alive) < family_reach / 2;
+             ++k) {
             auto next = image(system, cycle.map, y);
             if (!next) break;
             if (system.distance(y, cycle.point, cycle.face.alive) > family_reach / 10 &&
@@ -33,23 +37,26 @@ bool has_closed_neighbours(DynamicalSystem& system, const Cycle& cycle, double s
 }
 
 bool has_slow_drift(DynamicalSystem& system, const Cycle& cycle) {
+    // The steps' own drift must not hide it.
+    const double fine = std::min(system.limits.fine_tolerance, drift_tolerance);
+    ReturnMap map = cycle.map;
+    map.work *= 4;
     // The first return only lets the other modes decay.
-    const auto from = image(system, cycle.map, cycle.point);
-    const auto once = from ? image(system, cycle.map, from->y) : std::nullopt;
-    if (!from || !once) return true;
+    const auto returns = iterates(system, map, {cycle.point}, 2, fine);
+    if (returns.size() < 2) return true;
     const auto moving_alike = [&](Mask among, const State& start, double tolerance) {
-        const auto end = among != 0 ? image(system, cycle.map, start, tolerance) : std::nullopt;
-        Mask alike = 0;
+        const auto end = among != 0 ? image(system, map, start, tolerance) : std::nullopt;
+        Mask alike = end ? 0 : among;
         for (const std::size_t i : members(end ? among : 0)) {
-            const double drift = once->y[i] - from->y[i];
+            const double drift = returns[1][i] - returns[0][i];
             if (std::abs(drift) > least_drift * system.field().weight(i, start[i]) &&
                 std::abs(end->y[i] - start[i] - drift) < drift_spread * std::abs(drift))
                 alike |= bit(i);
         }
         return alike;
     };
-    const Mask steady = moving_alike(cycle.face.alive, once->y, system.limits.fine_tolerance);
-    return moving_alike(steady, from->y, drift_tolerance_share * system.limits.fine_tolerance) != 0;
+    const Mask steady = moving_alike(cycle.face.alive, returns[1], fine);
+    return moving_alike(steady, returns[0], drift_tolerance_share * fine) != 0;
 }
 
 Member closed_orbit_member(const DynamicalSystem& system, const Attractor& orbit,
