@@ -140,6 +140,12 @@ std::vector<double> DynamicalSystem::means(const State& y) const {
     return x;
 }
 
+std::vector<double> DynamicalSystem::densities(const State& y, Mask mask) const {
+    std::vector<double> x;
+    for (const std::size_t i : members(mask & populations_)) x.push_back(std::exp(y[i]));
+    return x;
+}
+
 std::vector<double> DynamicalSystem::values(const State& y) const {
     std::vector<double> levels = means(y), x;
     if (cells_ == 0) return levels;

@@ -59,9 +59,10 @@ struct SystemLimits {
 class DynamicalSystem {
 public:
     using Stepped = std::function<bool(const Step&)>;
-    /// Is given another discretisation and a state on it. A difference between the two, times
-    /// `weight`, bounds the error of this one.
-    using Comparison = std::function<bool(DynamicalSystem& other, const State& y, double weight)>;
+    /// Numbers that a finding needs to keep their sign, such as the densities of its survivors and
+    /// the rates of the dying. None if there is no such finding.
+    using Margins = std::optional<std::vector<double>>;
+    using Finder = std::function<Margins(DynamicalSystem& other, const State& y)>;
 
     /// `settings` and `work` must outlive the system.
     DynamicalSystem(const Equations& equations, const Numerics& settings, Meter& work);
@@ -147,13 +148,15 @@ public:
     /// May follow again some of the starts that reached one attractor, which `draw` gives.
     virtual void check_paths(std::span<const Arrival> /*arrivals*/,
                              const std::function<State(const Orbit&)>& /*draw*/) {}
-    /// Whether a finding at `y` holds on another discretisation too, if this is one. A finer one is
-    /// used unless the test `is_costly`.
+    /// If this is a discretisation: whether a finding at `y` is made on another too, with margins
+    /// that differ by too little to be errors. A finer one is used unless the search `is_costly`.
     virtual bool holds_on_other_grid(const State& /*y*/, bool /*is_costly*/,
-                                     const Comparison& /*holds*/) {
+                                     const std::vector<double>& /*margins*/,
+                                     const Finder& /*find*/) {
         return true;
     }
-    virtual void note_undecided(const Orbit& /*orbit*/) {}
+    /// False if it is too coarse for the changes at a state.
+    virtual bool resolves(const State& /*y*/, double /*t*/) { return true; }
 
     // The geometry of states, which is the same in every system.
 
@@ -200,6 +203,8 @@ public:
 
     /// The means of the model's own variables.
     std::vector<double> means(const State& y) const;
+    /// Of those populations, in order.
+    std::vector<double> densities(const State& y, Mask mask) const;
     /// All their values, [variable][cell].
     std::vector<double> values(const State& y) const;
     State state_of(std::span<const double> values) const;

@@ -149,6 +149,8 @@ inline constexpr double swing_allowance = 10;
 inline constexpr double monotone_share = 0.9;
 /// Smaller changes than this must also keep their pace within that share, or they may be noise.
 inline constexpr double clear_drift = 1e-3, steady_pace = 0.3;
+/// A profile has settled if it changes by less than this, which is just above its rounding.
+inline constexpr double settled_profile = 1e-9;
 /// An oscillation has settled if its range changes by less than this factor from leg to leg.
 inline constexpr double steady_range = 1.1;
 

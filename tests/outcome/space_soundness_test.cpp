@@ -171,6 +171,59 @@ TEST(SpaceSteps, ABoomThatEndsIsNoEscape) {
     EXPECT_NEAR(sole(crowded, Outcome::equilibrium, Motion::steady).max[0], 1e100, 1e93);
 }
 
+TEST(SpaceSteps, ABoomThatAProfileEndsIsNoEscape) {
+    const auto escapes = [](const std::vector<std::string>& equations, const std::string& box,
+                            const std::string& space) {
+        return portrait_of(model_from(equations, box, space), {}, 8, {.max_steps = 200'000})
+            .count(Outcome::unbounded);
+    };
+    // y only diffuses, toward its mean. That is below 1.9, since the box ends at 2.
+    EXPECT_EQ(escapes({"x = x*(y - 1.9)", "y = 0"}, uniform_box(0.1, 2),
+                      "[space]\nsize = [3]\ncells = [12]\ndiffusion = { x = 0.01, y = 1e-3 }"),
+              0);
+    // A front with a threshold above 1/2 retreats, though these cells hold it.
+    const Portrait pinned = portrait_of(
+        model_from({"x = x*(2*u - 1)", "u = u*(1 - u)*(u - 0.55)"}, uniform_box(0.1, 1),
+                   "[space]\nsize = [3]\ncells = [12]\ndiffusion = { x = 0.01, u = 3e-4 }"),
+        {}, 2);
+    EXPECT_EQ(pinned.count(Outcome::unbounded), 0);
+    // a leaves its tiny box for 1 or -1.
+    const Model leaving = parse_model(
+        "signed = ['a']\n[equations]\nx = 'x*(1 - 3*a^2)'\na = '0.01*(a - a^3)'\n"
+        "[starts]\nx = [0.1, 1]\na = [1e-10, 1e-9]\n");
+    EXPECT_EQ(sole(portrait_of(in_habitat(leaving), {}, 4), Outcome::extinction, Motion::steady)
+                  .survivors,
+              2);
+}
+
+TEST(Aperiodic, ASpeciesThatOnlyTheGridKeepsAliveSurvivesOnNoAttractor) {
+    // Between lethal ends w grows at 9.96 - 10 when rare, and on these cells at about 0.04.
+    const auto beside = [](std::vector<std::string> equations) {
+        std::string space = "[space]\nsize = ['pi']\ncells = [10]\nboundary.w = 1\n";
+        equations.emplace_back("w = w*(9.96 - w)");
+        for (const std::string& equation : equations)
+            space += "diffusion." + equation.substr(0, 1) + " = 10\n";
+        return portrait_of(model_from(equations, "[0.3, 1]", space), {}, 4, {.max_steps = 400'000});
+    };
+    const std::vector<std::vector<std::string>> others{
+        {"x = x*(1 - y)", "y = y*(x - 1)"},
+        {"x = x*(1 - x - 0.8*y - 1.4*z)", "y = y*(1 - y - 0.8*z - 1.4*x)",
+         "z = z*(1 - z - 0.8*x - 1.4*y)"},
+        {"x = 10*x*(1 - x) - 50*x*y/(1 + 3*x)", "y = 50*x*y/(1 + 3*x) - y*z/(1 + 2*y) - 4*y",
+         "z = y*z/(1 + 2*y) - 0.1*z"}};
+    for (const auto& equations : others) {
+        const Portrait portrait = beside(equations);
+        EXPECT_EQ(portrait.reasons[static_cast<std::size_t>(Reason::degenerate)], 4)
+            << equations[0];
+    }
+}
+
+TEST(SpaceSteps, AWeaklyDampedSpiralIsNoNeutralFamily) {
+    // The radius falls by about 1e-6 of itself in a turn.
+    const Portrait portrait = fates_of(rotating("-2e-7"), "[1, 2]", planar, 2);
+    EXPECT_EQ(portrait.count(Outcome::persistence), 0);
+}
+
 TEST(SpaceSteps, AnEscapeIsUnbounded) {
     const auto escapes = [](const std::vector<std::string>& equations,
                             const std::string& head = "") {

@@ -64,7 +64,9 @@ Finding AperiodicSearch::consider(const AperiodicTest& test, const State* centre
     const bool is_known = known != nullptr && known->attractor;
     if (test.result == Result::transient || (!is_known && !holds_on_other_grid(test, effort))) {
         tested_.push_back({sample, {}});
-        return {};
+        if (test.result == Result::transient) return {};
+        catalogue_->add_region({{}, sample, test.map.section});
+        return {.new_region = true};
     }
     const auto index = is_known ? known->attractor : admit(test);
     if (!index || catalogue_->has_discarded_region(*index)) return {};
@@ -74,15 +76,16 @@ Finding AperiodicSearch::consider(const AperiodicTest& test, const State* centre
 }
 
 bool AperiodicSearch::holds_on_other_grid(const AperiodicTest& test, std::uint64_t effort) {
-    const auto holds = [&](DynamicalSystem& other, const State& y, double) {
+    const auto holds = [&](DynamicalSystem& other, const State& y) -> DynamicalSystem::Margins {
         const ReturnMap map{test.map.section, 1, test.map.work};
         const Recurrence seen{
             map, test.face, iterates(other, map, {y}, compared_crossings, other.limits.tolerance)};
-        if (seen.crossings.size() < compared_crossings) return false;
+        if (seen.crossings.size() < compared_crossings) return {};
         const AperiodicTest again = test_aperiodic(other, {}, seen, effort, 0);
-        return again.result == AperiodicTest::Result::attractor && again.face == test.face;
+        if (again.result != AperiodicTest::Result::attractor || again.face != test.face) return {};
+        return again.margins;
     };
-    return system_->holds_on_other_grid(test.points.back(), true, holds);
+    return system_->holds_on_other_grid(test.points.back(), true, test.margins, holds);
 }
 
 const AperiodicSearch::Tested* AperiodicSearch::seen_before(const State& y, std::uint64_t work,
@@ -138,7 +141,8 @@ std::vector<std::optional<std::size_t>> AperiodicSearch::gather_tori(
         const auto found = on_neutral_tori(*system_, catalogue_->events(), torus.map, torus.face,
                                            states, crossings);
         for (std::size_t k = 0; k < found.size(); ++k) {
-            if (!found[k].empty()) families[first + k] = join_tori(torus.face, found[k]);
+            if (!found[k].empty() && system_->resolves(found[k].back(), 0))
+                families[first + k] = join_tori(torus.face, found[k]);
         }
     }
     return families;

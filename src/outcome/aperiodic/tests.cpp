@@ -157,11 +157,20 @@ private:
     /// the survivors have no trend and the sunk all fall.
     bool populations_steady(double least) {
         Mask falling = 0, rising = 0;
+        found_.margins.clear();
         for (const std::size_t variable : members(alive() | system_.dying(found_.face))) {
             const auto i = static_cast<Eigen::Index>(variable);
             const auto [trend, error] = over_orbits(segments_.size(), [&](std::size_t k) {
                 return segments_[k].mean[i] - earlier_[k].mean[i];
             });
+            const auto level = [&](std::size_t k) { return segments_[k].mean[i]; };
+            if (system_.is_population(variable)) {
+                found_.margins.push_back(
+                    has(alive(), variable) ? std::exp(over_orbits(segments_.size(), level).value)
+                                           : 2 * trend /
+                                                 static_cast<double>(segments_[0].crossings.size() +
+                                                                     earlier_[0].crossings.size()));
+            }
             if (std::abs(trend) > std::max(significant * error, least))
                 (trend < 0 ? falling : rising) |= bit(variable);
         }

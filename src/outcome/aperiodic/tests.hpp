@@ -23,6 +23,8 @@ struct AperiodicTest {
     Face face;
     std::vector<State> points;
     double exponent = 0;
+    /// The survivors' typical densities, and the trends of the dying in a crossing.
+    std::vector<double> margins;
 };
 
 /// `effort` bounds the work of each orbit until chaos shows; `exposure` is the total work for

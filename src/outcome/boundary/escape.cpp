@@ -281,25 +281,29 @@ State drifts(DynamicalSystem& system, const Leg& early, const Leg& late) {
     return drift;
 }
 
-/// Whether some oscillation is growing or dying away, and the growth could feel it.
-bool has_unsettled_swing(DynamicalSystem& system, const Leg& early, const Leg& late,
-                         const State& drift) {
+/// Whether a bounded variable's oscillation is growing or dying away, or its profile has changed
+/// since `first`, and the growth could feel it.
+bool is_unsettled(DynamicalSystem& system, const LookAhead& ahead, const State& first,
+                  const State& drift) {
+    const Leg &early = ahead.early, &late = ahead.late;
     const auto& slopes = system.field().slopes(late.last.data(), 0);
-    bool is_felt = false, is_unsettled = false;
+    bool is_felt = false, changes = false;
     for (const std::size_t i : members(system.face_of(late.last).alive)) {
         if (height_of(system, late.last, i) > extreme_logarithm) continue;
         for (std::size_t k = 0; k < system.size; ++k) {
             is_felt = is_felt || (height_of(system, late.last, k) > extreme_logarithm &&
                                   slopes[k * (system.size + 1) + i] != 0);
         }
+        State shape = ahead.state();
+        shape[i] = first[i];
+        changes = changes || system.distance(shape, first, bit(i)) > settled_profile;
         const double before = early.high[i] - early.low[i], after = late.high[i] - late.low[i];
         const double noise = 10 * system.limits.tolerance * system.scale(i);
-        is_unsettled =
-            is_unsettled ||
-            (drift[i] == 0 && (after > steady_range * before + noise ||
+        changes = changes || (drift[i] == 0 &&
+                              (after > steady_range * before + noise ||
                                before > steady_range * after + clear_drift * system.scale(i)));
     }
-    return is_felt && is_unsettled;
+    return is_felt && changes;
 }
 
 /// Whether the orbit goes on rising, also where the other variables are drifting to.
@@ -308,12 +312,19 @@ bool keeps_rising(DynamicalSystem& system, const Orbit& orbit) {
     if (!ahead.rises()) return false;
     if (ahead.late.end == Leg::End::infinity) return true;
     const State origin = ahead.state(), drift = drifts(system, ahead.early, ahead.late);
-    if (has_unsettled_swing(system, ahead.early, ahead.late, drift)) return false;
+    if (is_unsettled(system, ahead, orbit.y, drift)) return false;
     State previous = origin;
     for (double legs = 1; legs < farthest_logarithm; legs *= extrapolation_ratio) {
         State y = origin;
         for (std::size_t i = 0; i < system.size; ++i) {
-            y[i] += system.scale(i) * std::clamp(legs * drift[i], -farthest_drift, farthest_drift);
+            // A signed variable that gathers pace may be leaving 0, from a box of any size.
+            const auto pace = [&](const Leg& leg) {
+                return std::abs(leg.last[i] - leg.first[i]) / leg.time;
+            };
+            const bool is_leaving =
+                !system.is_population(i) && pace(ahead.late) > (1 + same_rate) * pace(ahead.early);
+            const double farthest = is_leaving ? infinite : farthest_drift;
+            y[i] += system.scale(i) * std::clamp(legs * drift[i], -farthest, farthest);
             if (!system.is_population(i) || drift[i] <= 0) continue;
             // One that is rare comes all the way back.
             y[i] = std::min(origin[i] + legs * drift[i], highest_drift);
@@ -347,24 +358,37 @@ bool escapes(DynamicalSystem& system, const Orbit& orbit) {
 }
 
 bool escapes_on_other_grid(DynamicalSystem& system, const State& start, const Orbit& escaped) {
-    const auto escapes_too = [&](DynamicalSystem& other, const State& y, double weight) {
-        const double height = height_of(system, escaped.y);
+    // The growth may feed on a front that only the cells hold in place, even finer ones.
+    const auto is_patterned = [&](std::size_t i) {
+        const auto profile = system.profile(escaped.y, i);
+        return height_of(system, escaped.y, i) < extreme_logarithm && !profile.empty() &&
+               std::ranges::max(profile) - std::ranges::min(profile) >
+                   clear_drift * system.scale(i);
+    };
+    if (escaped.halt != Halt::collapsed &&
+        std::ranges::any_of(members(system.face_of(escaped.y).alive), is_patterned) &&
+        !system.resolves(escaped.y, escaped.t))
+        return false;
+    const double height = height_of(system, escaped.y);
+    const std::vector own{(height - height_of(system, start)) / escaped.clock};
+    const auto find = [&](DynamicalSystem& other, const State& y) -> DynamicalSystem::Margins {
         const std::uint64_t limit = 4 * escaped.work + leg_patience * shortest_leg;
         Orbit orbit{.y = y, .is_start = true};
         while (orbit.halt != Halt::collapsed && height_of(other, orbit.y) < height) {
             if (orbit.work >= limit || (orbit.halt != Halt::none && orbit.halt != Halt::escaped))
-                return false;
+                return {};
             orbit.halt = Halt::none;
             other.follow(orbit, {}, other.limits.tolerance, limit - orbit.work,
                          [&](const Step& step) { return height_of(other, step.y1) < height; });
         }
-        if (orbit.halt == Halt::collapsed) return blows_up(other, orbit);
+        if (orbit.halt == Halt::collapsed)
+            return blows_up(other, orbit) ? std::optional(own) : std::nullopt;
+        if (escaped.halt != Halt::collapsed && !keeps_rising(other, orbit)) return {};
         // Growth that has taken this long is like a power of t, and has no rate to compare.
-        const double own = (height - height_of(system, start)) / escaped.clock;
-        const double theirs = (height_of(other, orbit.y) - height_of(other, y)) / orbit.clock;
-        return own > weight * (own - theirs) || escaped.clock > farthest_logarithm;
+        if (escaped.clock > farthest_logarithm) return own;
+        return std::vector{(height_of(other, orbit.y) - height_of(other, y)) / orbit.clock};
     };
-    return system.holds_on_other_grid(start, false, escapes_too);
+    return system.holds_on_other_grid(start, false, own, find);
 }
 
 }  // namespace omegamap

@@ -72,7 +72,8 @@ std::vector<State> saddles_of(const DynamicalSystem& system, Steps loop) {
         if (system.distance(saddle, step_at({first, last}, 0.5).y0, common) < same_saddle &&
             system.distance(saddle, step_at({first, last}, 0.25).y1, common) < same_saddle &&
             system.distance(saddle, step_at({first, last}, 0.75).y1, common) < same_saddle &&
-            last - first > 2) {
+            (last - first > 2 ||
+             system.distance(saddle, step_at({first, last}, 0.5).y0, rare) > negligible_depth)) {
             for (const std::size_t i : members(rare)) saddle[i] = absent;
             saddles.push_back(std::move(saddle));
         }
@@ -83,13 +84,14 @@ std::vector<State> saddles_of(const DynamicalSystem& system, Steps loop) {
 
 /// None while a rare population gains from loop to loop, or a common one loses.
 std::optional<Itinerary> itinerary_of(const DynamicalSystem& system, const Loops& loops) {
-    Itinerary found{0, saddles_of(system, loops.later)};
+    Itinerary found{0, saddles_of(system, loops.later), {loops.factor - 1}};
     for (const std::size_t i : members(system.face_of(loops.later.back().y1).alive)) {
         const double before = peak_in(loops.earlier, i), after = peak_in(loops.later, i);
         const bool population = system.is_population(i);
         const bool rare = population && after < system.top(i) - negligible_depth;
         if (rare ? after >= before : population && after < before - falling_peak) return {};
         if (!rare) found.returning |= bit(i);
+        if (population) found.margins.push_back(rare ? after - before : std::exp(after));
     }
     return found;
 }
@@ -175,7 +177,7 @@ std::optional<std::size_t> HeteroclinicSearch::known(const Itinerary& itinerary)
     return {};
 }
 
-std::optional<std::size_t> HeteroclinicSearch::probe(const OrbitRecord& record, const State& y) {
+Finding HeteroclinicSearch::probe(const OrbitRecord& record, const State& y) {
     DynamicalSystem& system = *system_;
     if (system.forced()) return {};
     for (const std::size_t i : members(system.populations())) {
@@ -183,19 +185,25 @@ std::optional<std::size_t> HeteroclinicSearch::probe(const OrbitRecord& record, 
         if (!loops) continue;
         const auto own = itinerary_of(system, *loops);
         if (!own) return {};
-        if (const auto index = own->saddles.empty() ? std::nullopt : known(*own)) return index;
+        if (const auto index = own->saddles.empty() ? std::nullopt : known(*own))
+            return {.attractor = index};
         const auto deep = at_depth(system, y, record.steps(), i, loops->factor);
         if (!deep || !may_be_same(system, *own, deep->first)) return {};
-        if (const auto index = known(deep->first)) return index;
-        const auto is_alike = [&](DynamicalSystem& other, const State& moved, double) {
-            return at_depth(other, moved, record.steps(), i, loops->factor).has_value();
+        if (const auto index = known(deep->first)) return {.attractor = index};
+        const auto find = [&](DynamicalSystem& other,
+                              const State& moved) -> DynamicalSystem::Margins {
+            const auto found = at_depth(other, moved, record.steps(), i, loops->factor);
+            if (!found || found->first.returning != deep->first.returning) return {};
+            return found->first.margins;
         };
-        if (!system.holds_on_other_grid(y, false, is_alike)) return {};
+        if (!system.holds_on_other_grid(y, false, deep->first.margins, find))
+            return {.reason = Reason::degenerate};
         for (const auto& [other, family] : confirmed_) {
             if (may_be_same(system, deep->first, other, is_same_continuum))
-                return catalogue_->widen(family, deep->second);
+                return {.attractor = catalogue_->widen(family, deep->second)};
         }
-        return confirmed_.emplace_back(deep->first, catalogue_->add(deep->second)).second;
+        return {.attractor =
+                    confirmed_.emplace_back(deep->first, catalogue_->add(deep->second)).second};
     }
     return {};
 }

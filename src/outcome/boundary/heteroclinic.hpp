@@ -12,6 +12,8 @@ struct Itinerary {
     Mask returning = 0;  ///< the variables that do not tend to 0
     /// The steady states that it dwells at, `absent` in the populations that are rare there.
     std::vector<State> saddles;
+    /// By how much the dips deepen, then the peak of each population, or its fall in a loop.
+    std::vector<double> margins;
 };
 
 /// Recognises an attracting heteroclinic cycle on the boundary: some populations dip ever deeper,
@@ -23,7 +25,7 @@ public:
         : system_(&system), catalogue_(&catalogue) {}
 
     /// The attractor, if the recorded orbit, which is now at `y`, is bound for such a cycle.
-    std::optional<std::size_t> probe(const OrbitRecord& record, const State& y);
+    Finding probe(const OrbitRecord& record, const State& y);
 
 private:
     std::optional<std::size_t> known(const Itinerary& itinerary) const;

@@ -192,7 +192,8 @@ private:
         if (!finding.reason && !has_crashed) return;
         entry = {.fate = undecided, .reason = finding.reason.value_or(Reason::solver)};
         note_magnitudes(system_.means(orbit.y));
-        system_.note_undecided(orbit);
+        if (orbit.halt == Halt::none && !system_.resolves(orbit.y, orbit.t))
+            system_.is_too_coarse = true;
     }
 
     void note_magnitudes(const std::vector<double>& x) {

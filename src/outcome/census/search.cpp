@@ -45,7 +45,7 @@ Finding AttractorSearch::explore(Orbit& orbit, const Events& events) {
     record_.take(system_, ahead, on_copy ? catalogue_.events() : events, steps);
     if (ahead.halt != Halt::none || has_overflowed(system_, ahead.y)) return {};
     if (const Finding found = steady.probe(ahead.y); found.any()) return found;
-    if (const auto cycle = heteroclinic_.probe(record_, ahead.y)) return {.attractor = cycle};
+    if (const Finding found = heteroclinic_.probe(record_, ahead.y); found.any()) return found;
     const auto seen = record_.recurrence(system_, ahead, steady.centre());
     if (!seen) return {};
     if (const auto found = periodic.probe(*seen, steady.centre(), orbit.work)) return *found;

@@ -56,6 +56,26 @@ bool is_on(const DynamicalSystem& system, const Cycle& cycle, const State& y) {
            system.distance(cycle.point, y, cycle.face.alive) <= system.resolved(same_state);
 }
 
+bool is_neutral_on_other_grid(DynamicalSystem& system, const Cycle& cycle, const State& y) {
+    const auto margins = [&](DynamicalSystem& own, const Cycle& found) -> DynamicalSystem::Margins {
+        std::vector<double> numbers = own.densities(found.point, found.face.alive);
+        if (own.dying(found.face) == 0) return numbers;
+        State invaded = found.point;
+        for (const std::size_t i : members(own.dying(found.face))) invaded[i] = y[i];
+        const auto invasion = repelled_invasion(own, found, invaded);
+        if (!invasion) return {};
+        numbers.push_back(invasion->exponent);
+        return numbers;
+    };
+    const auto find = [&](DynamicalSystem& other, const State& point) {
+        const auto found = other.cycle_near({cycle.map, cycle.face, point}, nullptr);
+        return found && found->stability() == Stability::marginal ? margins(other, *found)
+                                                                  : std::nullopt;
+    };
+    const auto own = margins(system, cycle);
+    return own && system.holds_on_other_grid(cycle.point, false, *own, find);
+}
+
 }  // namespace
 
 PeriodicSearch::PeriodicSearch(DynamicalSystem& system, Catalogue& catalogue)
@@ -157,14 +177,6 @@ Finding PeriodicSearch::join_family(const Cycle& cycle, const State& y) {
     if (!has_closed_neighbours(system, cycle, measured->size))
         return guard_fold(cycle, true).value_or(Finding{});
     if (has_slow_drift(system, cycle)) return {};
-    const auto is_neutral = [&](DynamicalSystem& other, const State& point, double) {
-        const auto found = other.cycle_near({cycle.map, cycle.face, point}, nullptr);
-        return found && found->stability() == Stability::marginal;
-    };
-    if (!checked_families_.contains(cycle.face.alive) &&
-        !system.holds_on_other_grid(cycle.point, true, is_neutral))
-        return {.reason = Reason::degenerate};
-    checked_families_.insert(cycle.face.alive);
     Attractor& orbit = measured->attractor;
     orbit.period = cycle.period;
     orbit.exponent = 0;
@@ -172,7 +184,11 @@ Finding PeriodicSearch::join_family(const Cycle& cycle, const State& y) {
     const auto limit = [&](const State& start) {
         return closed_orbit_from(system, start, cycle.face, cycle.map.work);
     };
-    return {.attractor = families_.join(std::move(orbit), member, limit)};
+    const auto family = families_.join(std::move(orbit), member, limit);
+    if (!family) return {};
+    const auto [checked, is_new] = checked_families_.try_emplace(*family);
+    if (is_new) checked->second = is_neutral_on_other_grid(system, cycle, y);
+    return checked->second ? Finding{.attractor = family} : Finding{.reason = Reason::degenerate};
 }
 
 std::optional<Finding> PeriodicSearch::guard_fold(const Cycle& cycle, bool lingers) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <set>
 
 #include "outcome/census/families.hpp"
@@ -41,8 +42,8 @@ private:
     Families families_;
     std::vector<KnownCycle> cycles_;
     std::vector<Cycle> folds_;
-    std::set<Mask> checked_families_;  ///< by survivors: those that another grid has too
-    std::uint64_t work_ = 0;           ///< of the orbit in hand
+    std::map<std::size_t, bool> checked_families_;  ///< whether another grid has each too
+    std::uint64_t work_ = 0;                        ///< of the orbit in hand
 };
 
 }  // namespace omegamap

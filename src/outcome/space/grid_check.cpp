@@ -239,7 +239,8 @@ void check_grid(DiffusionSystem& system, SpaceLimit& limit) {
     limit.is_coarse = limit.is_coarse || needed > 1;
 }
 
-bool DiffusionSystem::holds_on_other_grid(const State& y, bool is_costly, const Comparison& holds) {
+bool DiffusionSystem::holds_on_other_grid(const State& y, bool is_costly,
+                                          const std::vector<double>& margins, const Finder& find) {
     // What does not move may invade nearer to a lossy edge than any cell.
     const auto is_sessile = [&](std::size_t i) { return habitat.diffusion[i] == 0; };
     if (std::ranges::max(habitat.boundary) > 0 &&
@@ -250,13 +251,16 @@ bool DiffusionSystem::holds_on_other_grid(const State& y, bool is_costly, const 
     return on_some_grid(*this, needed, is_costly, [&](double ratio) {
         State moved = y;
         DiffusionSystem* const other = regridded(ratio, moved);
-        return other != nullptr && holds(*other, moved, richardson_weight(*this, ratio, true));
+        const Margins theirs = other != nullptr ? find(*other, moved) : std::nullopt;
+        if (!theirs || theirs->size() != margins.size()) return false;
+        double error = 0;
+        for (std::size_t k = 0; k < margins.size(); ++k) {
+            const double change = margins[k] == (*theirs)[k] ? 0 : (*theirs)[k] / margins[k] - 1;
+            error = std::max(error, richardson_weight(*this, ratio, true) * std::abs(change));
+        }
+        // Averages over aperiodic motion differ by several per cent on any grid.
+        return error < (ratio < 1 ? 2 * coarse_error : 1);
     });
-}
-
-void DiffusionSystem::note_undecided(const Orbit& orbit) {
-    is_too_coarse = is_too_coarse || (orbit.halt == Halt::none &&
-                                      refinement_needed(values(orbit.y).data(), orbit.t) > 1);
 }
 
 }  // namespace omegamap

@@ -86,8 +86,11 @@ public:
     bool guards_fold(const Cycle& cycle, bool lingers,
                      const std::function<bool()>& is_new) override;
     bool may_move_on(const SteadyState& steady) override;
-    bool holds_on_other_grid(const State& y, bool is_costly, const Comparison& holds) override;
-    void note_undecided(const Orbit& orbit) override;
+    bool holds_on_other_grid(const State& y, bool is_costly, const std::vector<double>& margins,
+                             const Finder& find) override;
+    bool resolves(const State& y, double t) override {
+        return refinement_needed(values(y).data(), t) <= 1;
+    }
 
     /// The step being reported, whose whole state is still in the stepper.
     const Step* step_in_hand = nullptr;

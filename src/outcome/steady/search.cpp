@@ -48,7 +48,7 @@ SteadySearch::Kind SteadySearch::assess(const SteadyState& steady) {
     if (!spectrum) return Kind::singular;
     if (std::abs(spectrum->exponent.value) <= neutral_noise(*spectrum) &&
         in_continuum(steady, *spectrum) && !system_->may_move_on(steady) &&
-        is_neutral_on_other_grid(steady))
+        is_neutral_on_other_grid(steady, *spectrum))
         return Kind::neutral;
     switch (system_->enclose(steady, *spectrum)) {
         case Stability::attracts: return Kind::enclosed;
@@ -123,21 +123,36 @@ bool SteadySearch::in_continuum(const SteadyState& steady, const Linearisation& 
     return found;
 }
 
-bool SteadySearch::is_neutral_on_other_grid(const SteadyState& steady) {
-    const auto is_neutral = [&](DynamicalSystem& other, const State& y, double) {
+bool SteadySearch::is_neutral_on_other_grid(const SteadyState& steady, const Linearisation& own) {
+    const auto margins = [&](const State& y, const Linearisation& spectrum) {
+        std::vector<double> found = system_->densities(y, steady.face.alive);
+        for (const Mode& mode : spectrum.modes) {
+            if (mode.vector.size() == 0) found.push_back(mode.value.real());
+        }
+        return found;
+    };
+    const auto find = [&](DynamicalSystem& other, const State& y) -> DynamicalSystem::Margins {
         const auto found = steady_state_without(other, y, system_->dying(steady.face));
         const auto spectrum = found ? other.spectrum(*found) : std::nullopt;
-        return spectrum && found->face == steady.face &&
-               std::abs(spectrum->exponent.value) <= neutral_noise(*spectrum);
+        if (!found || !spectrum || found->face != steady.face ||
+            std::abs(spectrum->exponent.value) > neutral_noise(*spectrum))
+            return {};
+        return margins(found->y, *spectrum);
     };
-    return system_->holds_on_other_grid(steady.y, false, is_neutral);
+    return system_->holds_on_other_grid(steady.y, false, margins(steady.y, own), find);
 }
 
 bool SteadySearch::declines_on_other_grid(const State& y, const SteadyState& steady,
                                           double exponent) {
-    const auto declines = [&](DynamicalSystem& other, const State& from, double weight) {
+    const auto margins = [&](const SteadyState& found, double rate) {
+        std::vector<double> numbers = system_->densities(found.y, steady.face.alive);
+        numbers.push_back(rate);
+        return numbers;
+    };
+    const auto declines = [&](DynamicalSystem& other,
+                              const State& from) -> DynamicalSystem::Margins {
         // Where there is a linearisation, that decides, with its own estimate of the error.
-        if (system_->spectrum(steady)) return false;
+        if (system_->spectrum(steady)) return {};
         Orbit orbit{.y = from};
         const auto dying = members(system_->dying(steady.face));
         const auto depth = [&](const State& at) {
@@ -150,9 +165,10 @@ bool SteadySearch::declines_on_other_grid(const State& y, const SteadyState& ste
         other.follow(orbit, {}, other.limits.tolerance, system_->numerics.max_steps / 32,
                      [&](const Step& step) { return depth(step.y1) < 3 * negligible_depth; });
         const auto found = declining_to_steady_state(other, orbit.y);
-        return found && exponent + weight * std::abs(found->second - exponent) < 0;
+        if (!found || found->first.face != steady.face) return {};
+        return margins(found->first, found->second);
     };
-    return system_->holds_on_other_grid(y, false, declines);
+    return system_->holds_on_other_grid(y, false, margins(steady, exponent), declines);
 }
 
 std::optional<Member> SteadySearch::member_from(const State& start, const Face& face) {

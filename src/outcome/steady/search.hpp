@@ -33,7 +33,7 @@ private:
     std::optional<Member> member_from(const State& start, const Face& face);
     bool nearly_still(const State& y);
     bool in_continuum(const SteadyState& steady, const Linearisation& spectrum);
-    bool is_neutral_on_other_grid(const SteadyState& steady);
+    bool is_neutral_on_other_grid(const SteadyState& steady, const Linearisation& own);
     bool declines_on_other_grid(const State& y, const SteadyState& steady, double exponent);
 
     DynamicalSystem* system_;
