@@ -61,9 +61,9 @@ void compare() {
     Meter meter;
     Lanes lanes(field, meter, dormand_prince_5);
     const double in_lanes = timed([&] {
-        std::vector<Orbit> orbits(orbits);
+        std::vector<Orbit> starts(orbits);
         std::vector<Orbit*> all;
-        for (Orbit& orbit : orbits) {
+        for (Orbit& orbit : starts) {
             orbit.y = {start_of(all.size()), -1};
             all.push_back(&orbit);
         }

@@ -11,7 +11,8 @@ namespace omegamap {
 /// otherwise. Input i of the graph is x_i in `equations` and y_i in the result.
 ///
 /// Powers of populations are cancelled symbolically and ratios such as x_j / x_i become
-/// exp(y_j - y_i), so the rates keep their accuracy when the x underflow.
+/// exp(y_j - y_i), so the rates keep their accuracy when the x underflow. So that they keep their
+/// slope at 0, the same is done inside 1 - exp(-a x), tanh, sin and ln(1 + a x).
 std::vector<Node> in_logarithms(Graph& graph, const std::vector<Node>& equations,
                                 std::uint64_t populations);
 

@@ -181,12 +181,12 @@ TEST(SpaceSteps, ABoomThatAProfileEndsIsNoEscape) {
     EXPECT_EQ(escapes({"x = x*(y - 1.9)", "y = 0"}, uniform_box(0.1, 2),
                       "[space]\nsize = [3]\ncells = [12]\ndiffusion = { x = 0.01, y = 1e-3 }"),
               0);
-    // A front with a threshold above 1/2 retreats, though these cells hold it.
+    // A front with a threshold above 1/2 retreats, though these cells hold it. Start 1 has one.
     const Portrait pinned = portrait_of(
         model_from({"x = x*(2*u - 1)", "u = u*(1 - u)*(u - 0.55)"}, uniform_box(0.1, 1),
                    "[space]\nsize = [3]\ncells = [12]\ndiffusion = { x = 0.01, u = 3e-4 }"),
         {}, 2);
-    EXPECT_EQ(pinned.count(Outcome::unbounded), 0);
+    EXPECT_EQ(pinned.fates.at(1), -1);
     // a leaves its tiny box for 1 or -1.
     const Model leaving = parse_model(
         "signed = ['a']\n[equations]\nx = 'x*(1 - 3*a^2)'\na = '0.01*(a - a^3)'\n"

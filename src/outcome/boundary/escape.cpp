@@ -358,17 +358,6 @@ bool escapes(DynamicalSystem& system, const Orbit& orbit) {
 }
 
 bool escapes_on_other_grid(DynamicalSystem& system, const State& start, const Orbit& escaped) {
-    // The growth may feed on a front that only the cells hold in place, even finer ones.
-    const auto is_patterned = [&](std::size_t i) {
-        const auto profile = system.profile(escaped.y, i);
-        return height_of(system, escaped.y, i) < extreme_logarithm && !profile.empty() &&
-               std::ranges::max(profile) - std::ranges::min(profile) >
-                   clear_drift * system.scale(i);
-    };
-    if (escaped.halt != Halt::collapsed &&
-        std::ranges::any_of(members(system.face_of(escaped.y).alive), is_patterned) &&
-        !system.resolves(escaped.y, escaped.t))
-        return false;
     const double height = height_of(system, escaped.y);
     const std::vector own{(height - height_of(system, start)) / escaped.clock};
     const auto find = [&](DynamicalSystem& other, const State& y) -> DynamicalSystem::Margins {

@@ -220,7 +220,7 @@ Finding PeriodicSearch::admit(const Cycle& cycle, const State& y, const State* c
         (is_still && !system.forced()))
         return {};
     Attractor attractor = measured->attractor;
-    attractor.period = cycle.period;
+    if (std::isnan(attractor.period)) attractor.period = cycle.period;
     attractor.error = std::max({attractor.error, cycle.error, uncertainty});
     if (is_still) attractor = system.steady_attractor({cycle.point, cycle.face, least_size}, 0);
     auto known = std::ranges::find_if(cycles_, [&](const KnownCycle& other) {

@@ -104,7 +104,10 @@ std::optional<Measurement> DiffusionSystem::measure(const ReturnMap& map, const 
         if (!closed) keep(orbit.y);
         orbit.halt = Halt::none;
     }
-    if (closed) refine_extremes(*this, extents, found.attractor);
+    if (closed) {
+        refine_extremes(*this, extents, found.attractor);
+        found.attractor.period = orbit.clock;
+    }
     for (const std::size_t i : members(face.alive))
         found.attractor.mean[i] = mean_over_trace(found.attractor.trace, size, i, closed);
     return found;
