@@ -156,7 +156,7 @@ inline constexpr double steady_range = 1.1;
 
 // The audit of regions that are not proved.
 
-/// The first so many starts that a region catches are audited, and this share of all.
+/// The first so many starts that a region captures are audited, and this share of all.
 inline constexpr std::size_t first_audited = 3;
 inline constexpr double audited_share = 1.0 / 128;
 /// Crossings for which an audited orbit must stay in a sample, and that share of them.

@@ -1,4 +1,4 @@
-// Which of the starts that an unproved region has caught are followed on, to check it.
+// Which of the starts that an unproved region has captured are followed on, to check it.
 #pragma once
 
 #include <algorithm>
@@ -30,7 +30,7 @@ std::size_t greatest(std::span<const Arrival> arrivals, const auto& key) {
 /// Of the arrivals at one unproved region: the first few, the outermost and a seeded share.
 std::vector<Arrival> chosen_for_audit(std::span<const Arrival> arrivals);
 
-/// For orbits that a sample has caught: whether all stay in it, and move as its attractor does.
+/// For orbits that a sample has captured: whether all stay in it, and move as its attractor does.
 bool stay_aperiodic(DynamicalSystem& system, const Catalogue& catalogue, std::size_t region,
                     std::span<const Arrival> arrivals);
 

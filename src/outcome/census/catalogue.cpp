@@ -67,10 +67,11 @@ std::size_t Catalogue::add(const SteadyState& steady, double exponent) {
     Attractor attractor = system_->steady_attractor(steady, exponent);
     for (const LimitSet& set : limit_sets_) {
         if (!set.attractor || set.map) continue;
-        const Attractor known = system_->steady_attractor({set.y, system_->face_of(set.y)}, 0);
+        const Attractor known =
+            system_->steady_attractor({set.y, system_->face_of(set.y), set.error}, 0);
         if (have_same_measures(*system_, known, attractor)) return *set.attractor;
     }
-    note({attractors.size(), steady.y});
+    note({attractors.size(), steady.y, {}, steady.error});
     return add(std::move(attractor));
 }
 

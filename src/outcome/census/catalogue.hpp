@@ -82,6 +82,7 @@ public:
         std::optional<std::size_t> attractor;
         State y;
         std::optional<ReturnMap> map = {};
+        double error = 0;
     };
     void note(LimitSet set) { limit_sets_.push_back(std::move(set)); }
     /// Discards the audited regions that hold one.

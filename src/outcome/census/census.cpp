@@ -141,7 +141,7 @@ private:
         if (catalogue_.attractors.size() > known) catalogue_.discard_shared_regions();
     }
 
-    /// Follows on, without shortcuts, orbits that a region has caught. False at a miss.
+    /// Follows on, without shortcuts, orbits that a region has captured. False at a miss.
     bool reach_core(const std::vector<Arrival>& chosen, std::size_t region) {
         std::vector<Orbit*> left;
         for (const Arrival& arrival : chosen) {
@@ -300,7 +300,7 @@ private:
                             std::min(std::max(least, system_.limits.first_round), limit - least));
             for (Orbit* orbit : going) resolve(*orbit);
             std::erase_if(going, [&](Orbit* orbit) { return !is_pending(*orbit); });
-            // The last of a round that caught most orbits are likely to follow by themselves.
+            // The last of a round that captured most orbits are likely to follow by themselves.
             if (2 * going.size() > before || least >= 2 * system_.limits.first_round)
                 examine(going, least);
             system_.end_round();

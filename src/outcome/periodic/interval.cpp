@@ -40,7 +40,7 @@ constexpr double interval_patience = 1.5;
 }  // namespace
 
 struct IntervalSample {
-    double seed = 0;  ///< the distance along the fixed's direction that it came from
+    double seed = 0;  ///< the distance along the slow direction that it came from
     State y = {};
     std::optional<Event> mapped = {};
     double u = 0;
