@@ -323,7 +323,8 @@ bool keeps_rising(DynamicalSystem& system, const Orbit& orbit) {
             };
             const bool is_leaving =
                 !system.is_population(i) && pace(ahead.late) > (1 + same_rate) * pace(ahead.early);
-            const double farthest = is_leaving ? infinite : farthest_drift;
+            const double farthest =
+                is_leaving ? std::numeric_limits<double>::max() : farthest_drift;
             y[i] += system.scale(i) * std::clamp(legs * drift[i], -farthest, farthest);
             if (!system.is_population(i) || drift[i] <= 0) continue;
             // One that is rare comes all the way back.

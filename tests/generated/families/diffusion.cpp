@@ -48,7 +48,7 @@ Problem spread_out(Random& random, std::string_view name) {
 Problem well_mixed(Random& random) {
     Problem problem;
     do {
-        problem = families()[random.count(0, families().size() - 1)].draw(random);
+        problem = families()[random.count(0, static_cast<int>(families().size()) - 1)].draw(random);
     } while (problem.habitat || problem.equations.size() > 6);
     problem.habitat = Habitat{0.01, 2};
     for (Equation& equation : problem.equations) equation.diffusion = 1;
