@@ -44,6 +44,23 @@ bool rescale(const DynamicalSystem& system, const std::vector<double>& magnitude
     return changed;
 }
 
+std::vector<Total> totals_of(const DynamicalSystem& system, const StartList& starts) {
+    std::vector<Total> totals;
+    for (const auto& row : system.totals.rowwise())
+        totals.push_back({{row.begin(), row.end()}, infinite, -infinite});
+    State y;
+    for (std::size_t k = 0; k < starts.numbers.size() && !totals.empty(); ++k) {
+        starts.draw(starts.numbers[k], y);
+        const std::vector<double> x = system.means(y);
+        for (Total& total : totals) {
+            const double value = std::inner_product(x.begin(), x.end(), total.weights.begin(), 0.0);
+            total.least = std::min(total.least, value);
+            total.most = std::max(total.most, value);
+        }
+    }
+    return totals;
+}
+
 }  // namespace
 
 class Classifier::Engine {
@@ -56,14 +73,17 @@ public:
           coefficients_(Equations(model)) {}
 
     Meter meter;
+    Interim interim;
 
     Portrait portrait(std::span<const double> parameters, const Starts& starts) {
         if (!move_to(parameters)) return undecided_portrait(starts.count, Reason::undefined);
-        const StartList list = list_of(starts);
+        StartList list = list_of(starts);
+        list.interim = &interim;
         Portrait portrait = undecided_portrait(starts.count, Reason::degenerate);
         int rescalings = 0;
         with_precautions(parameters, [&](DynamicalSystem& plain) {
             CensusResult found;
+            interim.decided = 0;
             if (precautions_.boundaries == 0) {
                 found = take_census(plain, list, orbits_);
             } else {
@@ -79,6 +99,7 @@ public:
             portrait = std::move(found.portrait);
             return true;
         });
+        portrait.totals = totals_of(system_with(0), list);
         return portrait;
     }
 
@@ -181,15 +202,21 @@ Classifier::Classifier(const Model& model, const Numerics& numerics)
 
 Classifier::~Classifier() = default;
 
+const Interim& Classifier::interim() const { return engine_->interim; }
+
 std::optional<Portrait> Classifier::classify(std::span<const double> parameters,
                                              const Starts& starts, const Interrupt& interrupt) {
     const FlushToZero flush;
     engine_->meter.reset(interrupt);
+    engine_->interim = {};
     try {
         Portrait portrait = engine_->portrait(parameters, starts);
         portrait.steps = engine_->meter.work();
         return portrait;
     } catch (const Interrupted&) {
+        Portrait& known = engine_->interim.portrait;
+        if (known.fates.empty()) known = undecided_portrait(starts.count, Reason::budget);
+        known.steps = engine_->meter.work();
         return {};
     }
 }

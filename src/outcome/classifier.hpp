@@ -16,6 +16,13 @@ namespace omegamap {
 /// Asked every few milliseconds, on the classifying thread, whether to give up.
 using Interrupt = std::function<bool()>;
 
+/// The classification in hand, or the last if that was interrupted.
+struct Interim {
+    std::size_t decided = 0;
+    /// After an interrupt. Its fates have not had their last checks.
+    Portrait portrait;
+};
+
 /// Holds a model's compiled equations and one thread's work space: make one per thread. A
 /// portrait depends on the arguments alone, never on earlier calls.
 class Classifier {
@@ -27,6 +34,9 @@ public:
     /// Empty only if interrupted. Trouble with a start makes it undecided and does not throw.
     std::optional<Portrait> classify(std::span<const double> parameters, const Starts& starts,
                                      const Interrupt& interrupt = {});
+
+    /// An interrupt may read this.
+    const Interim& interim() const;
 
     /// The orbit of start number `starts.first` over [0, duration], with `samples` equal gaps;
     /// shorter if it blows up or the solver fails.

@@ -44,6 +44,8 @@ struct Linearisation {
     std::vector<Mode> modes;
     Estimate exponent = no_growth;  ///< the largest real part
     double fastest = 0;             ///< the largest rate of the equations at one place
+    /// If so, all is within the level of the conserved totals, and their modes are left out.
+    bool is_within_level = false;
 };
 
 /// The return map of a section; under forcing, the map of a period.
@@ -69,6 +71,7 @@ struct Cycle {
     Matrix monodromy = {};
     std::vector<Mode> multipliers = {};  ///< the largest, in order
     double multiplier_error = 0;
+    bool is_within_level = false;  ///< as in a Linearisation
 
     double multiplier() const {
         return multipliers.empty() ? 0 : std::abs(multipliers.front().value);

@@ -1,6 +1,7 @@
 // What was found at one parameter point.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <limits>
@@ -47,6 +48,10 @@ struct Attractor {
     Motion motion = Motion::none;
     std::uint64_t survivors = 0;  ///< bit i: variable i does not die out
     std::size_t count = 0;        ///< starts that reached it
+    /// A branch with one steady state or cycle on each level of the conserved totals. As in a
+    /// neutral family, the extents are over all the members that were reached, and the trace is of
+    /// one.
+    bool is_branch = false;
     double period = none;
     /// The largest Lyapunov exponent; for a cycle, the largest non-trivial one.
     double exponent = none;
@@ -62,7 +67,17 @@ struct Attractor {
     Trace trace;
 };
 
+/// A linear combination of the variables that the equations conserve; in space, its mean.
+struct Total {
+    std::vector<double> weights;
+    double least = 0, most = 0;  ///< over the starts
+
+    /// By more than rounding.
+    bool varies() const { return most - least > 1e-9 * std::max(most, -least); }
+};
+
 struct Portrait {
+    std::vector<Total> totals;
     std::vector<Attractor> attractors;                ///< largest basin first
     std::array<std::size_t, outcome_count> counts{};  ///< starts, by outcome code - 1
     std::array<std::size_t, reason_count> reasons{};  ///< undecided starts, by Reason

@@ -134,6 +134,21 @@ double DynamicalSystem::distance(const State& a, const State& b, Mask mask, doub
     return largest;
 }
 
+Matrix DynamicalSystem::total_gradients(const std::vector<std::size_t>& variables,
+                                        const Vector& sizes) const {
+    Matrix gradients = totals(Eigen::all, variables) * sizes.asDiagonal();
+    for (auto row : gradients.rowwise()) row.stableNormalize();
+    return gradients;
+}
+
+Matrix DynamicalSystem::total_gradients(const State& y, Mask mask) const {
+    Vector sizes(std::popcount(mask));
+    double* next = sizes.data();
+    for (const std::size_t i : members(mask))
+        *next++ = is_population(i) ? std::exp(y[i]) : scale(i);
+    return total_gradients(members(mask), sizes);
+}
+
 std::vector<double> DynamicalSystem::means(const State& y) const {
     std::vector<double> x(size);
     for (std::size_t i = 0; i < size; ++i) x[i] = is_population(i) ? std::exp(y[i]) : y[i];

@@ -72,6 +72,7 @@ public:
     Meter& meter;
     const std::size_t size;  ///< the number of variables
     SystemLimits limits;
+    Matrix totals;               ///< the weights of those that are conserved, one a row
     bool is_too_coarse = false;  ///< for the orbits followed since `open`
 
     // Setting up.
@@ -200,6 +201,12 @@ public:
     State perturbed(State y, Mask mask, double length, std::size_t turn) const;
     /// The largest difference of coordinates, or any lower bound on it that exceeds `limit`.
     double distance(const State& a, const State& b, Mask mask, double limit = infinite) const;
+
+    /// The gradients of the totals, as rows of length 1 or 0, for a change of 1 in each listed
+    /// variable that is this large.
+    Matrix total_gradients(const std::vector<std::size_t>& variables, const Vector& sizes) const;
+    /// The same for the levels of `y`.
+    Matrix total_gradients(const State& y, Mask mask) const;
 
     /// The means of the model's own variables.
     std::vector<double> means(const State& y) const;

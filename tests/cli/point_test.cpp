@@ -20,6 +20,31 @@ TEST_F(PointNotes, AStableEquilibriumThatNoStartReachesIsNamed) {
     }
 }
 
+TEST_F(PointNotes, NamesTheTotalsAndJudgesAClaimOnAWholeBranch) {
+    // The infection lasts, at I = S + I - 1, in those starts whose total is above 1.
+    folder.write(
+        "sis.toml",
+        "equations = { S = 'I - S*I', I = 'S*I - I' }\nstarts = { S = [0.1, 1], I = [0.1, 1] }\n"
+        "[[claims]]\nid = 'small'\nthen = 'limsup(2*I) < 1'\n");
+    const std::string text = output("omegamap point sis.toml");
+    EXPECT_EQ(occurrences(text, "Conserved: S + I, from"), 1) << text;
+    EXPECT_EQ(occurrences(text, "The starts differ in what is conserved"), 1) << text;
+    const Json result = json("omegamap point sis.toml --json");
+    EXPECT_EQ(result["attractors"].size(), 2);
+    EXPECT_GT(result["totals"][0]["max"], 1.5);
+    EXPECT_NE(result["claims"]["small"], "agrees");
+}
+
+TEST_F(PointNotes, StoppedEarlyItPrintsWhatItHasAndGivesNoVerdict) {
+    const auto stopped =
+        run("omegamap point cantrell-cosner --starts 10000000 --max-time 1s --json");
+    EXPECT_EQ(stopped.code, 75);
+    const Json result = Json::parse(stopped.out);
+    EXPECT_EQ(result["stopped"], true);
+    EXPECT_GT(result["counts"]["undecided"], 0);
+    for (const Json& verdict : result["claims"]) EXPECT_EQ(verdict, "unknown");
+}
+
 TEST_F(PointNotes, APopulationThatKeepsComingBackDoesNotDieOut) {
     folder.write("four.toml", "equations.w = '-w'\nstarts.w = [0.1, 1]\nextends = 'three.toml'\n");
     output("cp \"$SOURCE\"/tests/faults/wrong/comes-back.toml three.toml");

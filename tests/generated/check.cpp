@@ -44,7 +44,8 @@ void restore(Attractor& attractor, const Form& form) {
 Fate as_fate(const Attractor& found, int number) {
     Fate fate{number, found.motion};
     if (found.motion == Motion::none) return fate;
-    const bool sharp = found.motion == Motion::steady || found.motion == Motion::periodic;
+    const bool sharp =
+        !found.is_branch && (found.motion == Motion::steady || found.motion == Motion::periodic);
     fate.at_rest = found.outcome == Outcome::equilibrium;
     if (sharp) fate.period = found.period;
     for (std::size_t i = 0; i < found.min.size(); ++i) {

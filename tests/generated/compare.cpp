@@ -37,7 +37,7 @@ std::string variable_fault(const Equation& equation, std::size_t i, const Fate& 
         fate.accuracy * std::fmax(std::fmax(-truth.min, truth.max), std::abs(truth.mean));
     if (equation.is_signed) slack += signed_floor * std::max(-equation.box.from, equation.box.to);
     const bool misplaced =
-        fate.motion == Motion::neutral
+        fate.motion == Motion::neutral || fate.is_branch
             ? truth.min < found.min[i] - slack || truth.max > found.max[i] + slack
             : differs(found.min[i], truth.min, slack) || differs(found.max[i], truth.max, slack);
     if (misplaced) {

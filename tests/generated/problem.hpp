@@ -33,11 +33,17 @@ struct Fate {
     double period = unknown;
     double accuracy = 1e-3;  ///< to which extents and period must be found, relative to their size
     bool at_rest = false;    ///< a steady state, alone or in a neutral family
+    bool is_branch = false;  ///< one of those on the levels of conserved totals
 };
 
 inline Fate steady(int attractor, const Vector& state, Motion motion = Motion::steady) {
     Fate fate{.attractor = attractor, .motion = motion, .at_rest = true};
     for (const double x : state) fate.extents.push_back({x, x});
+    return fate;
+}
+
+inline Fate on_branch(Fate fate) {
+    fate.is_branch = true;
     return fate;
 }
 

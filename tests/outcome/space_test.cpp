@@ -187,7 +187,8 @@ TEST(Space, AnEpidemicBurnsOutOrSettlesWithinItsTotal) {
     // Every total is above the threshold 1/3, at which S settles.
     const Portrait endemic =
         portrait_of(model_from({"S = I - 3*S*I", "I = 3*S*I - I"}, "[0.3, 1]", grid), {}, 8);
-    const Attractor family = sole(endemic, Outcome::equilibrium, Motion::neutral);
+    const Attractor family = sole(endemic, Outcome::equilibrium, Motion::steady);
+    EXPECT_TRUE(family.is_branch);
     EXPECT_NEAR(family.min[0], 1.0 / 3, 1e-6);
     EXPECT_NEAR(family.max[0], 1.0 / 3, 1e-6);
 }

@@ -39,7 +39,8 @@ public:
                (!smooth() || still_ || trace_.velocities.size() == trace_.states.size());
     }
     bool smooth() const {
-        return attractor_.motion == Motion::steady || attractor_.motion == Motion::periodic;
+        return !attractor_.is_branch &&
+               (attractor_.motion == Motion::steady || attractor_.motion == Motion::periodic);
     }
     std::size_t gaps() const { return gaps_; }
 

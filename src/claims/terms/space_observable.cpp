@@ -62,6 +62,7 @@ private:
 
 /// Whether the trace passes through every state of the attractor, and every season.
 bool is_whole_orbit(const Attractor& attractor, const Observable& observable) {
+    if (attractor.is_branch) return false;
     return attractor.motion == Motion::periodic ||
            (attractor.motion == Motion::steady && observable.period == 0);
 }

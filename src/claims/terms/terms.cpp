@@ -54,7 +54,9 @@ bool sits_on_jump(const Expression& expression, const Evaluator<Interval>& evalu
     });
 }
 
-bool is_isolated_orbit(const Attractor& attractor) { return attractor.motion <= Motion::periodic; }
+bool is_isolated_orbit(const Attractor& attractor) {
+    return attractor.motion <= Motion::periodic && !attractor.is_branch;
+}
 
 /// Whether the starts on an attractor do what a term asks of them.
 Truth conforms(const Term& term, const Attractor& attractor) {

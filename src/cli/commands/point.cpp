@@ -10,11 +10,13 @@
 
 #include "atlas/reader.hpp"
 #include "cli/command.hpp"
+#include "cli/terminal/progress.hpp"
 #include "model/limits.hpp"
 #include "model/read.hpp"
 #include "model/symbols.hpp"
 #include "omegamap/error.hpp"
 #include "survey/points/sampling.hpp"
+#include "survey/process/stop.hpp"
 
 namespace omegamap {
 namespace {
@@ -34,6 +36,8 @@ struct PointArguments {
     std::optional<std::uint64_t> starts, seed, index, max_steps, trajectories, samples;
     std::optional<double> tolerance, duration;
     bool no_shortcuts = false, json = false;
+    double max_time = std::numeric_limits<double>::infinity();
+    Progress::Style progress = Progress::Style::automatic;
 };
 
 /// The settings that the options start from, with the point as the model's defaults.
@@ -80,7 +84,25 @@ void check_output(const PointArguments& arguments) {
     }
 }
 
-void run_point(const PointArguments& arguments) {
+/// If it is stopped, the report has what was known then, and no verdict rests on that.
+void classify(const PointArguments& arguments, PointEvaluator& evaluator,
+              const std::vector<double>& parameters, PointReport& report) {
+    constexpr double quiet_seconds = 2;
+    catch_stop_signals();
+    const Interrupt stop = stop_after(arguments.max_time);
+    Progress progress(arguments.progress, "starts", quiet_seconds);
+    const Interim& interim = evaluator.classifier().interim();
+    auto record = evaluator.evaluate(parameters, report.starts, [&] {
+        progress.show(interim.decided, report.starts.count);
+        return stop();
+    });
+    release_stop_signals();
+    report.is_stopped = !record;
+    const std::vector<Verdict> unknown(report.model->claims.size(), Verdict::unknown);
+    report.record = record ? std::move(*record) : Record{parameters, interim.portrait, unknown, {}};
+}
+
+ExitCode run_point(const PointArguments& arguments) {
     const Survey survey = settings_of(arguments);
     const Model& model = survey.model;
     const std::vector<double> parameters = assign_parameters(model, arguments.assignments);
@@ -93,11 +115,13 @@ void run_point(const PointArguments& arguments) {
     PointEvaluator evaluator(model, numerics);
     check_output(arguments);
 
-    PointReport report{
-        &model, numerics, starts, evaluator.evaluate(parameters, starts).value(), {}};
-    if (has_equilibria(model)) report.equilibria = EquilibriumFinder(model).find(parameters);
+    PointReport report{&model, numerics, starts, {}, {}};
+    classify(arguments, evaluator, parameters, report);
+    if (has_equilibria(model) && !report.is_stopped)
+        report.equilibria = EquilibriumFinder(model).find(parameters);
     fmt::print("{}", arguments.json ? point_json(report) : point_text(report));
-    if (arguments.file.empty()) return;
+    const ExitCode code = report.is_stopped ? exit_stopped : exit_done;
+    if (arguments.file.empty()) return code;
 
     const TrajectoryOptions orbits{
         arguments.trajectories.value_or(8), arguments.samples.value_or(1000),
@@ -107,6 +131,7 @@ void run_point(const PointArguments& arguments) {
         throw std::runtime_error(
             fmt::format("cannot write {}: {}", arguments.file, std::strerror(errno)));
     }
+    return code;
 }
 
 }  // namespace
@@ -155,6 +180,8 @@ Command point_command() {
                           fmt::format("Budget of one start (default {})", Numerics().max_steps), 1,
                           max_step_budget),
              flag_option("--no-shortcuts", a->no_shortcuts, "Follow every start to its end"),
+             max_time_option(a->max_time, "Stop after this long, and print what is known"),
+             progress_option(a->progress),
              flag_option("--json", a->json, "Print the result as JSON"),
              text_option("--write", "FILE", a->file,
                          "Save the result as JSON, with starts, traces and trajectories for plots"),
@@ -164,10 +191,7 @@ Command point_command() {
                            "Their length in time (default: from the attractors)", 1e-300, 1e300),
              whole_option("--samples", a->samples, "Equal steps along each (default 1000)", 1,
                           most_samples)},
-        .run = [a] {
-            run_point(*a);
-            return exit_done;
-        }};
+        .run = [a] { return run_point(*a); }};
 }
 
 }  // namespace omegamap

@@ -33,7 +33,8 @@ Json attractor_json(const Model& model, const Attractor& attractor, std::size_t 
             {"max", by_name(model.variables, attractor.max)},
             {"mean", by_name(model.variables, attractor.mean)},
             {"start", by_name(model.variables, attractor.start)},
-            {"first_start", attractor.first_start}};
+            {"first_start", attractor.first_start},
+            {"branch", attractor.is_branch}};
 }
 
 Json equilibria_json(const PointReport& report, const Equilibria& equilibria) {
@@ -73,6 +74,13 @@ Json result_json(const PointReport& report) {
     }
     for (std::size_t i = 0; i < reason_count; ++i) {
         result["undecided"][std::string(name(static_cast<Reason>(i)))] = portrait.reasons[i];
+    }
+    result["stopped"] = report.is_stopped;
+    result["totals"] = Json::array();
+    for (const Total& total : portrait.totals) {
+        result["totals"].push_back({{"weights", by_name(model.variables, total.weights)},
+                                    {"min", total.least},
+                                    {"max", total.most}});
     }
     result["attractors"] = Json::array();
     for (const Attractor& attractor : portrait.attractors) {

@@ -15,6 +15,7 @@ struct PointReport {
     Starts starts;
     Record record;
     std::optional<Equilibria> equilibria;  ///< none for a forced model or one in space
+    bool is_stopped = false;               ///< early, so that the portrait is an interim one
 };
 
 /// Whether an equilibrium is proved stable, and yet no start was seen to reach it.

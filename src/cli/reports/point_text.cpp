@@ -28,6 +28,8 @@ std::string attractor_text(const Model& model, const Attractor& attractor, std::
                         counted(attractor.count, "start"), share_text(attractor.count, starts),
                         100 * low, 100 * high);
     if (attractor.outcome == Outcome::unbounded) return text;
+    if (attractor.is_branch)
+        text += "  one for each value of the totals; the ranges are over all that were reached\n";
     if (!std::isnan(attractor.period)) text += fmt::format("  period {:.8g}\n", attractor.period);
     if (!std::isnan(attractor.exponent))
         text += fmt::format("  exponent {:.4g}\n", attractor.exponent);
@@ -40,6 +42,26 @@ std::string attractor_text(const Model& model, const Attractor& attractor, std::
                                                      : "keeps coming back, from ever deeper dips"});
     }
     return text + table_text(rows, "<>>><");
+}
+
+std::string totals_text(const Model& model, const Portrait& portrait) {
+    std::string text;
+    for (const Total& total : portrait.totals) {
+        std::string sum;
+        for (std::size_t i = 0; i < total.weights.size(); ++i) {
+            if (total.weights[i] == 0) continue;
+            const std::string size = figure(std::abs(total.weights[i]));
+            if (!sum.empty()) sum += total.weights[i] < 0 ? " - " : " + ";
+            sum += (size == "1" ? "" : size + "*") + model.variables[i].name;
+        }
+        text += total.varies() ? fmt::format("Conserved: {}, from {} to {} over the starts\n", sum,
+                                             figure(total.least), figure(total.most))
+                               : fmt::format("Conserved: {} = {}\n", sum, figure(total.most));
+    }
+    if (portrait.attractors.size() > 1 && std::ranges::any_of(portrait.totals, &Total::varies))
+        text +=
+            "The starts differ in what is conserved, which alone can give several attractors.\n";
+    return text;
 }
 
 std::string equilibria_text(const PointReport& report, const Equilibria& equilibria) {
@@ -82,6 +104,7 @@ std::string point_text(const PointReport& report) {
     }
     text += fmt::format("\nRegime: {}, from {}\n", name(portrait.regime()),
                         counted(report.starts.count, "start"));
+    text += totals_text(model, portrait);
     for (std::size_t i = 0; i < portrait.attractors.size(); ++i) {
         text += fmt::format("\nAttractor {}: {}", i + 1,
                             attractor_text(model, portrait.attractors[i], report.starts.count));
@@ -89,8 +112,12 @@ std::string point_text(const PointReport& report) {
     for (std::size_t i = 0; i < reason_count; ++i) {
         if (portrait.reasons[i] == 0) continue;
         text += fmt::format("\n{} undecided, because {}.\n", counted(portrait.reasons[i], "start"),
-                            advice(static_cast<Reason>(i)));
+                            report.is_stopped && static_cast<Reason>(i) == Reason::budget
+                                ? "the run was stopped"
+                                : advice(static_cast<Reason>(i)));
     }
+    if (report.is_stopped)
+        text += "\nStopped early. The attractors above have not had their last checks.\n";
     if (portrait.coarse_grid) text += "\n" + coarse_grid_text("for these parameters") + "\n";
     if (report.equilibria) text += equilibria_text(report, *report.equilibria);
     std::vector<std::vector<std::string>> rows;

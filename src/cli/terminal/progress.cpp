@@ -20,7 +20,8 @@ constexpr std::size_t widest_bar = 30;
 
 }  // namespace
 
-Progress::Progress(Style style, std::string unit) : style_(style), unit_(std::move(unit)) {
+Progress::Progress(Style style, std::string unit, std::optional<double> first_at)
+    : style_(style), unit_(std::move(unit)), first_at_(first_at) {
     if (style == Style::automatic) style_ = is_terminal(stderr) ? Style::bar : Style::lines;
 }
 
@@ -37,10 +38,12 @@ void Progress::show(std::uint64_t done, std::uint64_t total) {
     const double gap = style_ == Style::bar
                            ? bar_seconds
                            : std::clamp(now / 4, first_line_seconds, last_line_seconds);
-    if (style_ == Style::none || now < shown_at_ + gap || total == 0) return;
+    if (style_ == Style::none ||
+        now < (shown_at_ == 0 ? first_at_.value_or(gap) : shown_at_ + gap) || total == 0)
+        return;
     shown_at_ = now;
 
-    const double rate = static_cast<double>(done - *first_done_) / now;
+    const double rate = (static_cast<double>(done) - static_cast<double>(*first_done_)) / now;
     std::string text =
         fmt::format("{:>6}  {} of {} {}", share_text(done, total), done, total, unit_);
     if (rate > 0) {

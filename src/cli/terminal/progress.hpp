@@ -13,7 +13,9 @@ class Progress {
 public:
     enum class Style { automatic, bar, lines, none };
 
-    explicit Progress(Style style = Style::automatic, std::string unit = "points");
+    /// With `first_at`, it first shows after so many seconds.
+    explicit Progress(Style style = Style::automatic, std::string unit = "points",
+                      std::optional<double> first_at = {});
     /// Erases the bar.
     ~Progress();
     Progress(const Progress&) = delete;
@@ -25,6 +27,7 @@ public:
 private:
     Style style_;
     std::string unit_;
+    std::optional<double> first_at_;
     Stopwatch watch_;
     std::optional<std::uint64_t> first_done_;
     double shown_at_ = 0;

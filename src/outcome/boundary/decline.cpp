@@ -145,7 +145,7 @@ std::optional<std::pair<SteadyState, double>> declining_to_steady_state(Dynamica
         return {};
 
     const auto spectrum = system.spectrum(*steady);
-    if (!spectrum || !spectrum->exponent.is_negative()) return {};
+    if (!spectrum || spectrum->is_within_level || !spectrum->exponent.is_negative()) return {};
     State sinking = steady->y;
     for (const std::size_t i : members(dying)) {
         sinking[i] = y[i];
@@ -158,6 +158,62 @@ std::optional<std::pair<SteadyState, double>> declining_to_steady_state(Dynamica
     if (!decline || *decline > -least_decline) return {};
     steady->face.gone &= ~dying;
     return std::pair{*steady, std::max(spectrum->exponent.value, *decline)};
+}
+
+bool keep_declining(DynamicalSystem& system, const State& y, Mask dying) {
+    return dying == 0 || std::ranges::all_of(ray_lengths, [&](double length) {
+               State lower = y;
+               for (const std::size_t i : members(dying)) lower[i] -= length;
+               const State rates = system.rates(lower, 0);
+               return std::ranges::all_of(members(dying),
+                                          [&](std::size_t i) { return rates[i] < 0; });
+           });
+}
+
+std::optional<bool> declines_algebraically(DynamicalSystem& system, const SteadyState& steady,
+                                           const State& y) {
+    const auto spectrum = system.cells() == 0 ? system.spectrum(steady) : std::nullopt;
+    if (!spectrum || spectrum->is_within_level) return {};
+    const auto alive = members(steady.face.alive);
+    const auto rate_at = [&](State at, std::size_t i, double level) {
+        at[i] = level;
+        return system.rates(at, 0)[i];
+    };
+    // Whether a test holds at the steady state, and with each survivor this far to either side.
+    const auto holds_round = [&](double distance, const auto& test) {
+        return test(steady.y) && std::ranges::all_of(alive, [&](std::size_t j) {
+                   State below = steady.y, above = steady.y;
+                   below[j] -= distance * system.scale(j);
+                   above[j] += distance * system.scale(j);
+                   return test(below) && test(above);
+               });
+    };
+    const State rates = system.rates(y, 0);
+    std::size_t slow = 0;
+    for (const std::size_t i : members(system.dying(steady.face))) {
+        // A rate that is 0 at the steady state alone is that of a bifurcation.
+        const auto has_no_linear_term = [&](const State& at) {
+            return rate_at(at, i, system.limits.rare_level) == 0;
+        };
+        if (!holds_round(family_reach, has_no_linear_term)) continue;
+        ++slow;
+        const auto declines = [&](const State& at) {
+            return std::ranges::all_of(ray_lengths, [&](double length) {
+                const double rate = rate_at(at, i, y[i] - length);
+                return rate < 0 || (rate == 0 && length > negligible_depth);
+            });
+        };
+        // By its own density, and not that of another which is dying faster.
+        if (!holds_round(same_root * least_motion, declines) ||
+            !(std::abs(rates[i] / rate_at(steady.y, i, y[i]) - 1) < 10 * same_rate))
+            return false;
+    }
+    const auto is_lasting = [&](const Mode& mode) {
+        return mode.value.real() >= -spectrum->exponent.error;
+    };
+    if (slow == 0) return {};
+    return spectrum->exponent.value <= spectrum->exponent.error &&
+           std::ranges::count_if(spectrum->modes, is_lasting) == static_cast<std::ptrdiff_t>(slow);
 }
 
 }  // namespace omegamap

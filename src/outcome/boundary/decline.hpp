@@ -34,6 +34,15 @@ using Drift = std::function<std::optional<State>(const State&)>;
 /// they have now: their proportions are stable, or drift apart without any coming back.
 std::optional<double> endless_decline(const State& y, Mask dying, const Drift& drift);
 
+/// Whether these populations of `y` still decline when all are lowered, by any of `ray_lengths`.
+bool keep_declining(DynamicalSystem& system, const State& y, Mask dying);
+
+/// Whether an orbit at `y` tends to a steady state whose only eigenvalues of 0 are those of dying
+/// populations with no linear term, as in z' = -z^2. The sign of their leading term decides. Empty
+/// if there is no such population.
+std::optional<bool> declines_algebraically(DynamicalSystem& system, const SteadyState& steady,
+                                           const State& y);
+
 /// The steady boundary state that an autonomous orbit is sinking into, with its exponent.
 std::optional<std::pair<SteadyState, double>> declining_to_steady_state(DynamicalSystem& system,
                                                                         const State& y);

@@ -147,8 +147,8 @@ void Sides::add(std::size_t side, CensusResult found) {
         Attractor own = without_distances(attractor);
         const auto is_same = [&](std::size_t k) {
             const Attractor& known = all.attractors[k];
-            const bool is_family = own.motion == Motion::neutral && known.motion == own.motion &&
-                                   known.survivors == own.survivors;
+            const bool is_family = (own.motion == Motion::neutral || own.is_branch) &&
+                                   known.motion == own.motion && known.survivors == own.survivors;
             return touches && touches_boundary_[k] &&
                    (is_family ||
                     (own.outcome == Outcome::unbounded && known.outcome == own.outcome) ||
@@ -164,7 +164,7 @@ void Sides::add(std::size_t side, CensusResult found) {
         }
         indices.push_back(k);
         Attractor& known = all.attractors[k];
-        if (own.motion == Motion::neutral) widen_extent(known, own);
+        if (own.motion == Motion::neutral || own.is_branch) widen_extent(known, own);
         known.count += own.count;
         if (own.first_start > known.first_start) continue;
         known.first_start = own.first_start;

@@ -45,6 +45,7 @@ void widen_extent(Attractor& known, const Attractor& part) {
         if (!agree_within(known.mean[i], part.mean[i], same_state * std::abs(known.mean[i])))
             known.mean[i] = Attractor::none;
     }
+    known.exponent = std::fmax(known.exponent, part.exponent);
     if (!agree_within(known.period, part.period, same_state * known.period))
         known.period = Attractor::none;
 }

@@ -64,6 +64,25 @@ public:
           magnitudes_(system.size) {}
 
     CensusResult take() {
+        try {
+            follow_all();
+        } catch (const Interrupted&) {
+            for (Record& entry : records_) {
+                if (entry.fate == pending || is_unfounded(entry)) entry = {.fate = undecided};
+            }
+            if (starts_.interim != nullptr) starts_.interim->portrait = result().portrait;
+            throw;
+        }
+        return result();
+    }
+
+private:
+    bool is_unfounded(const Record& entry) const {
+        return entry.region >= 0 &&
+               catalogue_.region(static_cast<std::size_t>(entry.region)).is_discarded;
+    }
+
+    void follow_all() {
         system_.is_too_coarse = false;
         system_.open(catalogue_, orbits_);
         const std::uint64_t budget = system_.numerics.max_steps;
@@ -79,10 +98,8 @@ public:
             audit();
             reopen(catalogue_.folds > folds);
         }
-        return result();
     }
 
-private:
     /// Makes orbits of the starts that are to be followed again, and then of new ones.
     bool next_batch() {
         orbits_.resize(std::min({batch_size, 8 + batch_room / system_.state_size(),
@@ -103,10 +120,7 @@ private:
         const bool is_last = all && ++repeats_ > most_repeats;
         for (std::size_t id = launched_; id-- > 0;) {
             Record& entry = records_[id];
-            const bool unfounded =
-                entry.region >= 0 &&
-                catalogue_.region(static_cast<std::size_t>(entry.region)).is_discarded;
-            if (entry.fate < 0 || !(all || unfounded)) continue;
+            if (entry.fate < 0 || !(all || is_unfounded(entry))) continue;
             const bool gives_up = is_last || ++followings_[id] > most_followings;
             entry = gives_up ? Record{.fate = undecided, .reason = Reason::degenerate} : Record{};
             if (!gives_up) again_.push_back(id);
@@ -304,6 +318,8 @@ private:
             if (2 * going.size() > before || least >= 2 * system_.limits.first_round)
                 examine(going, least);
             system_.end_round();
+            if (starts_.interim != nullptr)
+                starts_.interim->decided = launched_ - all_pending().size();
         }
         std::erase_if(left, [&](Orbit* orbit) { return !is_pending(*orbit); });
     }

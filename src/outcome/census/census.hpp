@@ -12,6 +12,9 @@ struct StartList {
     Starts of;  ///< all of them
     std::vector<std::size_t> numbers;
     std::function<void(std::size_t number, State& y)> draw;
+    /// If given, it is told after each round how many are decided, and on an interrupt what is
+    /// known.
+    Interim* interim = nullptr;
 };
 
 struct CensusResult {

@@ -69,7 +69,8 @@ std::optional<std::size_t> Families::join(Attractor extent, const Member& member
     std::map<std::size_t, std::pair<double, const Member*>> nearest;  // by family
     for (const Entry& entry : entries_) {
         const std::size_t family = catalogue_->representative(entry.attractor);
-        if (catalogue_->attractors[family].survivors != extent.survivors) continue;
+        const Attractor& known = catalogue_->attractors[family];
+        if (known.survivors != extent.survivors || known.motion != extent.motion) continue;
         const std::pair candidate{gap_between(entry.member, member), &entry.member};
         if (candidate.first <= resolution_) return catalogue_->widen(family, extent);
         auto& best = nearest.try_emplace(family, candidate).first->second;

@@ -57,8 +57,9 @@ std::optional<Ellipsoid> fold_of_states(OdeSystem& system, const Step& step) {
     for (int k = 0; k < 3; ++k) {
         const Vector change = newton_step(system, y, stalled);
         const double ratio = k == 0 ? 0 : change.dot(previous) / previous.squaredNorm();
+        // Steps that are only rounding may shrink in any ratio.
         const bool linear = ratio > least_newton_ratio && ratio < greatest_newton_ratio &&
-                            change.norm() < previous.norm();
+                            change.norm() < previous.norm() && change.norm() > least_drift;
         if (!(k == 0 ? change.norm() < near : linear)) return {};
         y = system.displaced(y, stalled, change);
         previous = change;

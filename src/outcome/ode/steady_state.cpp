@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "outcome/steady/totals.hpp"
+
 namespace omegamap {
 namespace {
 
@@ -26,6 +28,27 @@ double magnitude(const OdeSystem& system, const State& y, const std::vector<std:
     double largest = 1;
     for (const std::size_t i : live) largest = std::max(largest, std::abs(y[i]) / system.scale(i));
     return largest;
+}
+
+/// Adds a term that draws the conserved totals back to their values at `start`, which makes the
+/// root an isolated one.
+void hold_totals(const OdeSystem& system, const State& start, const SteadyState& now, double pace,
+                 Vector& rates, Matrix& jacobian) {
+    const auto live = members(now.face.alive);
+    const std::vector<double> first = system.means(start), x = system.means(now.y);
+    Vector change(system.size), sizes(system.size);
+    for (std::size_t i = 0; i < system.size; ++i) {
+        change[static_cast<Eigen::Index>(i)] = x[i] - first[i];
+        sizes[static_cast<Eigen::Index>(i)] = system.is_population(i) ? x[i] : system.scale(i);
+    }
+    for (const auto& total : system.totals.rowwise()) {
+        const Vector gradient = total.transpose().cwiseProduct(sizes)(live);
+        const double length = gradient.stableNorm();
+        if (!(length > 0)) continue;
+        const Vector normal = gradient / length;
+        rates -= pace * total.dot(change) / length * normal;
+        jacobian -= pace * normal * normal.transpose();
+    }
 }
 
 }  // namespace
@@ -62,6 +85,7 @@ std::optional<SteadyState> OdeSystem::steady_state_near(const State& y) {
         const double pace = scaled_system(*this, steady.y, live, rates, matrix);
         if (!std::isfinite(pace)) return {};
         if (rates.isZero(0)) return steady;
+        if (totals.rows() > 0) hold_totals(*this, y, steady, pace, rates, matrix);
         // A rate that only fades, as on the way to infinity, is as large as its own derivative.
         const Vector row_sums = matrix.cwiseAbs().rowwise().sum();
         const auto is_within = [&](double share) {
@@ -111,6 +135,8 @@ Vector newton_step(OdeSystem& system, const State& y, Mask variables) {
     Vector rates;
     Matrix matrix;
     const double pace = scaled_system(system, y, members(variables), rates, matrix);
+    const Matrix normals = system.total_gradients(y, variables);
+    matrix -= pace * normals.transpose() * normals;
     matrix.diagonal().array() -= pace / longest_pseudo_step;
     return -solve(matrix, rates);
 }
@@ -194,16 +220,32 @@ std::optional<Linearisation> OdeSystem::spectrum(const SteadyState& steady) {
     Chart chart(*this, steady);
     const auto jacobian = chart.linearisation();
     if (!jacobian) return {};
-    Linearisation found{modes(*jacobian, Time::continuous)};
-    if (found.modes.empty()) return jacobian->size() == 0 ? std::optional(found) : std::nullopt;
+    Linearisation found;
+    Matrix level = Matrix::Identity(jacobian->rows(), jacobian->cols());
+    if (totals.rows() > 0) {
+        Vector sizes(jacobian->rows());
+        for (Eigen::Index k = 0; k < sizes.size(); ++k) {
+            const std::size_t i = chart.variables()[static_cast<std::size_t>(k)];
+            sizes[k] =
+                is_population(i) && !chart.is_dying(k) ? std::exp(steady.y[i]) : chart.scale(k);
+        }
+        level = level_basis(total_gradients(chart.variables(), sizes));
+        found.is_within_level = level.cols() < level.rows();
+    }
+    found.modes = modes(found.is_within_level ? level.transpose() * *jacobian * level : *jacobian,
+                        Time::continuous);
+    if (found.modes.empty()) return level.cols() == 0 ? std::optional(found) : std::nullopt;
     std::vector<Eigen::Index> survivors;
     for (Eigen::Index k = 0; k < jacobian->rows(); ++k) {
         if (!chart.is_dying(k)) survivors.push_back(k);
     }
     for (Mode& mode : found.modes) {
         found.fastest = std::max(found.fastest, std::abs(mode.value));
+        if (found.is_within_level) mode.vector = level * mode.vector;
         if (dying(steady.face) != 0) mode.vector = mode.vector(survivors).eval();
     }
+    if (found.is_within_level)
+        found.fastest = std::max(found.fastest, jacobian->diagonal().cwiseAbs().maxCoeff());
     found.exponent = {found.modes.front().value.real(), eigenvalue_rounding * found.fastest};
     return found;
 }

@@ -6,12 +6,14 @@
 #include "outcome/ode/proved_region.hpp"
 #include "outcome/periodic/fold.hpp"
 #include "outcome/periodic/shooting.hpp"
+#include "outcome/steady/totals.hpp"
 
 namespace omegamap {
 
 OdeSystem::OdeSystem(Equations equations, const Numerics& settings, Meter& work)
     : DynamicalSystem(equations, settings, work),
       integrator(System(std::move(equations)), work, settings.second_opinion) {
+    conserved_ = conserved_sets(this->equations());
     limits.tolerance = settings.tolerance;
     // Three more digits cover differencing the return map; rounding allows no more than 1e-13.
     limits.fine_tolerance = std::clamp(settings.tolerance * 1e-3, 1e-13, 1e-10);
@@ -22,6 +24,7 @@ bool OdeSystem::bind(std::span<const double> parameters, const Forcing& forcing,
     units_ = precautions.units;
     field().bind(parameters, forcing, units_);
     period_ = field().period();
+    totals = conserved_totals(equations(), conserved_, parameters, units_);
     integrator.check_every_step(precautions.check_every_step);
     return true;
 }
@@ -98,7 +101,9 @@ bool OdeSystem::enclose(std::size_t attractor, const Cycle& cycle,
 
 bool OdeSystem::guards_fold(const Cycle& cycle, bool lingers, const std::function<bool()>& is_new) {
     const auto linearised = cycle.period > 0 ? cycle : as_cycle(*this, cycle);
-    const auto region = linearised ? fold_of_cycles(*this, *linearised, lingers) : nullptr;
+    const auto region = linearised && !linearised->is_within_level
+                            ? fold_of_cycles(*this, *linearised, lingers)
+                            : nullptr;
     if (region && is_new()) {
         catalogue_->add_region({{}, region, cycle.map.section});
         ++catalogue_->folds;

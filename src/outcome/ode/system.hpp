@@ -78,6 +78,7 @@ public:
 
 private:
     std::array<std::unique_ptr<EnsembleIntegrator>, 2> variational_;
+    std::vector<Mask> conserved_;
     Catalogue* catalogue_ = nullptr;
     std::unique_ptr<IntervalBuilder> intervals_;
 };

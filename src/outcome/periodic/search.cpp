@@ -5,6 +5,7 @@
 #include "outcome/boundary/decline.hpp"
 #include "outcome/periodic/closed_orbits.hpp"
 #include "outcome/periodic/invasion.hpp"
+#include "outcome/periodic/shooting.hpp"
 
 namespace omegamap {
 namespace {
@@ -22,7 +23,8 @@ Mask steadily_falling(const DynamicalSystem& system, const std::vector<State>& c
     for (const std::size_t i : members(crossings.size() < 3 ? 0 : among)) {
         const double late = crossings.rbegin()[0][i] - crossings.rbegin()[1][i];
         const double early = crossings.rbegin()[1][i] - crossings.rbegin()[2][i];
-        if (system.is_population(i) && late < -same_state && std::abs(early / late - 1) < 0.3)
+        if (system.is_population(i) && late < -return_tolerances * system.limits.tolerance &&
+            std::abs(early / late - 1) < 0.3)
             falling |= bit(i);
     }
     return falling;
@@ -125,7 +127,10 @@ std::optional<Finding> PeriodicSearch::try_face(const Recurrence& seen, const Fa
     if (!cycle) return {};
     Finding finding;
     switch (cycle->stability()) {
-        case Stability::attracts: finding = admit(*cycle, last, centre); break;
+        case Stability::attracts:
+            finding =
+                cycle->is_within_level ? join_family(*cycle, last) : admit(*cycle, last, centre);
+            break;
         case Stability::marginal: finding = join_family(*cycle, last); break;
         case Stability::repels:
             finding = guard_fold(*cycle, false).value_or(Finding{});
@@ -163,23 +168,37 @@ bool PeriodicSearch::encloses_cycle_near(const Cycle& guess, const State* centre
     Cycle without = guess;
     for (const std::size_t i : members(system_->dying(guess.face))) without.point[i] = absent;
     const auto cycle = solve(std::move(without), centre);
-    return cycle && cycle->stability() == Stability::attracts &&
+    return cycle && cycle->stability() == Stability::attracts && !cycle->is_within_level &&
            admit(*cycle, guess.point, centre).new_region;
 }
 
 Finding PeriodicSearch::join_family(const Cycle& cycle, const State& y) {
     DynamicalSystem& system = *system_;
-    if (!is_on(system, cycle, y) ||
-        (system.dying(cycle.face) != 0 && !repelled_invasion(system, cycle, y)))
-        return {};
-    auto measured = system.measure(cycle.map, cycle.face, cycle.point, Motion::neutral);
+    if (!is_on(system, cycle, y)) return {};
+    const Mask dying = system.dying(cycle.face);
+    const auto invasion = dying != 0 ? repelled_invasion(system, cycle, y) : std::nullopt;
+    if (dying != 0 && !invasion) return {};
+    const bool is_branch = cycle.stability() == Stability::attracts;
+    auto measured = system.measure(cycle.map, cycle.face, cycle.point,
+                                   is_branch ? Motion::periodic : Motion::neutral);
     if (!measured) return {};
-    if (!has_closed_neighbours(system, cycle, measured->size))
-        return guard_fold(cycle, true).value_or(Finding{});
-    if (has_slow_drift(system, cycle)) return {};
     Attractor& orbit = measured->attractor;
     orbit.period = cycle.period;
     orbit.exponent = 0;
+    if (is_branch) {
+        // A steady state that Newton's method has taken for a cycle, or that the forcing leaves
+        // alone.
+        if (measured->size < system.resolved(same_state)) return {};
+        orbit.is_branch = true;
+        orbit.exponent = std::log(cycle.multiplier()) / cycle.period;
+        if (invasion) orbit.exponent = std::max(orbit.exponent, invasion->exponent);
+        if (!(orbit.exponent * cycle.period > std::log(resolved_multiplier)))
+            orbit.exponent = Attractor::none;
+    } else if (!has_closed_neighbours(system, cycle, measured->size)) {
+        return guard_fold(cycle, true).value_or(Finding{});
+    } else if (has_slow_drift(system, cycle)) {
+        return {};
+    }
     const Member member = closed_orbit_member(system, orbit, cycle.map, cycle.point);
     const auto limit = [&](const State& start) {
         return closed_orbit_from(system, start, cycle.face, cycle.map.work);

@@ -32,6 +32,7 @@ private:
     std::optional<Finding> try_face(const Recurrence& seen, const Face& face, const State* centre);
     /// With its least period.
     std::optional<Cycle> solve(Cycle guess, const State* centre);
+    /// For a neutral cycle, or one that attracts within the level of the conserved totals.
     Finding join_family(const Cycle& cycle, const State& y);
     /// Empty if the cycle is at no fold.
     std::optional<Finding> guard_fold(const Cycle& cycle, bool lingers);

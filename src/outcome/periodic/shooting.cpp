@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "outcome/steady/totals.hpp"
+
 namespace omegamap {
 namespace {
 
@@ -52,6 +54,23 @@ bool differentiate(DynamicalSystem& system, Cycle& cycle, double step, const Sta
     return cycle.monodromy.allFinite();
 }
 
+Matrix total_gradients(const DynamicalSystem& system, const Cycle& cycle) {
+    return system.total_gradients(cycle.point, system.free_variables(cycle.map, cycle.face));
+}
+
+/// Without the 1 of each conserved total.
+void take_multipliers(const DynamicalSystem& system, Cycle& cycle) {
+    const Matrix level =
+        system.totals.rows() > 0 ? level_basis(total_gradients(system, cycle)) : Matrix();
+    cycle.is_within_level = level.cols() < level.rows();
+    cycle.multipliers =
+        modes(cycle.is_within_level ? level.transpose() * cycle.monodromy * level : cycle.monodromy,
+              Time::discrete);
+    for (Mode& mode : cycle.multipliers) {
+        if (cycle.is_within_level) mode.vector = level * mode.vector;
+    }
+}
+
 class Shooter {
 public:
     Shooter(DynamicalSystem& system, Cycle& cycle)
@@ -75,8 +94,13 @@ public:
 
         const double depth = depth_factor(system_, cycle_.point, members(free));
         const auto m = residual.size();
+        // The last term keeps the step within the level of the totals.
+        const Matrix normals = total_gradients(system_, cycle_);
         Vector correction =
-            m == 0 ? residual : solve(Matrix::Identity(m, m) - cycle_.monodromy, residual);
+            m == 0
+                ? residual
+                : solve(Matrix::Identity(m, m) - cycle_.monodromy + normals.transpose() * normals,
+                        residual);
         cycle_.error = correction.norm();
         if (miss <= closing_tolerances * system_.limits.fine_tolerance * depth)
             return Progress::converged;
@@ -137,7 +161,7 @@ private:
 
 /// Begins with the monodromy that Newton's method left.
 bool find_multipliers(DynamicalSystem& system, Cycle& cycle) {
-    cycle.multipliers = modes(cycle.monodromy, Time::discrete);
+    take_multipliers(system, cycle);
     const double rough = cycle.multiplier();
     const bool critical = std::abs(rough - 1) < near_unit_circle;
     // Elsewhere the exponent does not come from the multipliers, or the cycle clearly repels.
@@ -146,7 +170,7 @@ bool find_multipliers(DynamicalSystem& system, Cycle& cycle) {
     for (double step = critical ? central_step : forward_step; step > shortest_difference;) {
         const double before = cycle.multiplier();
         if (!differentiate(system, cycle, step)) return false;
-        cycle.multipliers = modes(cycle.monodromy, Time::discrete);
+        take_multipliers(system, cycle);
         if (std::abs(cycle.multiplier() - before) <= multiplier_agreement * before) break;
         step /= 4;
     }
@@ -166,7 +190,8 @@ std::optional<Cycle> shoot(DynamicalSystem& system, Cycle cycle, const State* ce
             return {};
     }
     if (progress != Shooter::Progress::converged || !find_multipliers(system, cycle)) return {};
-    if (cycle.multipliers.empty() && cycle.monodromy.size() > 0) return {};
+    if (cycle.multipliers.empty() && cycle.monodromy.size() > 0 && !cycle.is_within_level)
+        return {};
     return cycle;
 }
 
@@ -175,7 +200,7 @@ std::optional<Cycle> as_cycle(DynamicalSystem& system, Cycle cycle) {
     if (!mapped || !differentiate(system, cycle, forward_step)) return {};
     cycle.period = mapped->t;
     cycle.error = system.distance(mapped->y, cycle.point, cycle.face.alive);
-    cycle.multipliers = modes(cycle.monodromy, Time::discrete);
+    take_multipliers(system, cycle);
     return cycle;
 }
 

@@ -145,8 +145,8 @@ bool keep_rates(const DiffusionSystem& system, const SpaceLimit& limit,
 
 /// `state(k, x)` puts the values for the kth expansion in x.
 template <class Values>
-bool keep_declining(const DiffusionSystem& system, const SpaceLimit& limit,
-                    const Expansions& expansions, const Values& state) {
+bool keep_declining_at(const DiffusionSystem& system, const SpaceLimit& limit,
+                       const Expansions& expansions, const Values& state) {
     std::vector<double> x;
     const auto move_to = [&](std::size_t k) {
         state(k, x);
@@ -183,13 +183,13 @@ bool decline_below(const DiffusionSystem& system, const SpaceLimit& limit,
 bool decline_from(const DiffusionSystem& system, const SpaceLimit& limit,
                   const Expansions& expansions, double share) {
     const auto decline = [&](std::uint64_t chosen) {
-        return keep_declining(system, limit, expansions,
-                              [&](std::size_t k, std::vector<double>& x) {
-                                  x = expansions[k].values();
-                                  for (std::size_t i = 0; i < x.size(); ++i) {
-                                      if (has(chosen, i)) x[i] = share * system.units()[i];
-                                  }
-                              });
+        return keep_declining_at(system, limit, expansions,
+                                 [&](std::size_t k, std::vector<double>& x) {
+                                     x = expansions[k].values();
+                                     for (std::size_t i = 0; i < x.size(); ++i) {
+                                         if (has(chosen, i)) x[i] = share * system.units()[i];
+                                     }
+                                 });
     };
     const std::uint64_t lost = system.dying(limit.face);
     for (std::size_t i = 0; i < system.size && !std::has_single_bit(lost); ++i) {
@@ -255,12 +255,12 @@ bool in_linear_range(DiffusionSystem& system, const SpaceLimit& limit, const Sta
     if (!absent_are_negligible(system, limit, y, radius)) return false;
     if (limit.stability() != Stability::attracts) return true;
     const std::vector<double> values = system.values(y);
-    return keep_declining(system, limit, limit.expansions,
-                          [&](std::size_t cell, std::vector<double>& x) {
-                              x.resize(system.size);
-                              for (std::size_t i = 0; i < x.size(); ++i)
-                                  x[i] = values[i * system.cells() + cell];
-                          });
+    return keep_declining_at(system, limit, limit.expansions,
+                             [&](std::size_t cell, std::vector<double>& x) {
+                                 x.resize(system.size);
+                                 for (std::size_t i = 0; i < x.size(); ++i)
+                                     x[i] = values[i * system.cells() + cell];
+                             });
 }
 
 }  // namespace omegamap

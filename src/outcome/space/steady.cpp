@@ -242,6 +242,30 @@ std::optional<Linearisation> DiffusionSystem::spectrum(const SteadyState& steady
         }
         mode.vector /= mode.vector.lpNorm<Eigen::Infinity>();
     }
+    // The neutral modes are those of the totals alone if the reaction has no other within their
+    // level, and diffusion spreads every survivor.
+    const auto local = totals.rows() > 0 && totals.rows() == kinetics_.totals.rows()
+                           ? kinetics_.spectrum(in_cell(steady, cells_ / 2))
+                           : std::nullopt;
+    const auto is_null = [](const Mode& mode, double noise) {
+        return std::abs(mode.value) <= noise;
+    };
+    if (local && local->is_within_level && !may_move_on(steady) &&
+        std::ranges::none_of(
+            local->modes,
+            [&](const Mode& mode) { return is_null(mode, neutral_share * local->fastest); }) &&
+        std::ranges::none_of(members(steady.face.alive),
+                             [&](std::size_t i) { return habitat.diffusion[i] == 0; })) {
+        const double noise = std::max(neutral_share * limit.pace, 10 * limit.inner.error);
+        const auto nulls =
+            std::erase_if(found.modes, [&](const Mode& mode) { return is_null(mode, noise); });
+        SpaceLimit within = limit;
+        // If no other mode has converged, or too many are 0, it stays undecided.
+        if (!found.modes.empty() && nulls <= static_cast<std::size_t>(totals.rows()))
+            within.inner.value = found.modes.front().value.real();
+        found.exponent = within.exponent();
+        found.is_within_level = true;
+    }
     for (const std::size_t i : members(dying(steady.face)))
         found.modes.push_back({limit.invasions[i].value, {}});
     std::ranges::stable_sort(found.modes, {}, [](const Mode& mode) { return -mode.value.real(); });

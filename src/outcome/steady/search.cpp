@@ -42,14 +42,22 @@ bool has_inflow(DynamicalSystem& system, const SteadyState& steady) {
 SteadySearch::SteadySearch(DynamicalSystem& system, Catalogue& catalogue)
     : system_(&system), catalogue_(&catalogue), families_(system, catalogue, branch_resolution) {}
 
-SteadySearch::Kind SteadySearch::assess(const SteadyState& steady) {
+SteadySearch::Kind SteadySearch::assess(const SteadyState& steady, double& exponent) {
     if (has_inflow(*system_, steady)) return Kind::unstable;
     const auto spectrum = system_->spectrum(steady);
     if (!spectrum) return Kind::singular;
     if (std::abs(spectrum->exponent.value) <= neutral_noise(*spectrum) &&
         in_continuum(steady, *spectrum) && !system_->may_move_on(steady) &&
-        is_neutral_on_other_grid(steady, *spectrum))
+        is_alike_on_other_grid(steady, *spectrum))
         return Kind::neutral;
+    exponent = spectrum->exponent.value;
+    if (spectrum->is_within_level) {
+        // Each start has a level of its own, so no region would serve a second.
+        if (exponent > neutral_noise(*spectrum)) return Kind::unstable;
+        return exponent < -neutral_noise(*spectrum) && is_alike_on_other_grid(steady, *spectrum)
+                   ? Kind::branch
+                   : Kind::degenerate;
+    }
     switch (system_->enclose(steady, *spectrum)) {
         case Stability::attracts: return Kind::enclosed;
         case Stability::repels: catalogue_->note({{}, steady.y}); return Kind::unstable;
@@ -60,14 +68,18 @@ SteadySearch::Kind SteadySearch::assess(const SteadyState& steady) {
     }
 }
 
-SteadySearch::Kind SteadySearch::kind_of(const SteadyState& steady, bool& fresh) {
-    const auto same = std::ranges::find_if(known_, [&](const Known& known) {
-        const double gap = same_root * (known.steady.error + steady.error);
-        return known.steady.face == steady.face &&
-               system_->distance(known.steady.y, steady.y, steady.face.alive, gap) <= gap;
+SteadySearch::Known SteadySearch::known(const SteadyState& steady, bool& fresh) {
+    const auto same = std::ranges::find_if(known_, [&](const Known& other) {
+        const double gap = same_root * (other.steady.error + steady.error);
+        return other.steady.face == steady.face &&
+               system_->distance(other.steady.y, steady.y, steady.face.alive, gap) <= gap;
     });
     fresh = same == known_.end();
-    return fresh ? known_.emplace_back(Known{steady, assess(steady)}).kind : same->kind;
+    if (!fresh) return *same;
+    Known found{steady};
+    found.kind = assess(steady, found.exponent);
+    if (found.kind != Kind::branch) known_.push_back(found);
+    return found;
 }
 
 Finding SteadySearch::probe(const State& y) {
@@ -76,7 +88,7 @@ Finding SteadySearch::probe(const State& y) {
     if (!steady) return {};
     if (steady->face.alive == system_->everything()) centre_ = steady->y;
     bool fresh = false;
-    return {.new_region = kind_of(*steady, fresh) == Kind::enclosed && fresh};
+    return {.new_region = known(*steady, fresh).kind == Kind::enclosed && fresh};
 }
 
 bool SteadySearch::nearly_still(const State& y) {
@@ -123,19 +135,20 @@ bool SteadySearch::in_continuum(const SteadyState& steady, const Linearisation& 
     return found;
 }
 
-bool SteadySearch::is_neutral_on_other_grid(const SteadyState& steady, const Linearisation& own) {
+bool SteadySearch::is_alike_on_other_grid(const SteadyState& steady, const Linearisation& own) {
     const auto margins = [&](const State& y, const Linearisation& spectrum) {
         std::vector<double> found = system_->densities(y, steady.face.alive);
         for (const Mode& mode : spectrum.modes) {
             if (mode.vector.size() == 0) found.push_back(mode.value.real());
         }
+        if (own.exponent.value < -neutral_noise(own)) found.push_back(spectrum.exponent.value);
         return found;
     };
     const auto find = [&](DynamicalSystem& other, const State& y) -> DynamicalSystem::Margins {
         const auto found = steady_state_without(other, y, system_->dying(steady.face));
         const auto spectrum = found ? other.spectrum(*found) : std::nullopt;
         if (!found || !spectrum || found->face != steady.face ||
-            std::abs(spectrum->exponent.value) > neutral_noise(*spectrum))
+            spectrum->exponent.value > neutral_noise(*spectrum))
             return {};
         return margins(found->y, *spectrum);
     };
@@ -181,7 +194,7 @@ std::optional<Member> SteadySearch::member_from(const State& start, const Face& 
             if (steady->face.alive != face.alive) return Member{};
             steady->face = face;
             const auto spectrum = system_->spectrum(*steady);
-            if (!spectrum || spectrum->modes.empty()) return {};
+            if (!spectrum) return {};
             const bool repels = spectrum->exponent.value > neutral_noise(*spectrum);
             return repels ? Member{} : steady_member(*system_, *steady);
         }
@@ -201,25 +214,46 @@ Finding SteadySearch::examine(const State& y) {
     }
     // An orbit has arrived when it is within `least_motion`, and its dying populations as small.
     const Mask rare = system.rarer_than(y, -std::log(least_motion));
-    const auto steady = steady_state_without(system, y, rare);
-    if (!steady || system.dying(steady->face) != rare ||
+    const Finding found = arrive(y, rare);
+    if (rare == 0 || found.attractor || found.new_region) return found;
+    // A rare population may have stopped falling, as the susceptibles do when an epidemic ends.
+    const State rates = system.rates(y, 0);
+    system.field().slopes(y.data(), 0);
+    double fastest = system.field().spectral_radius();
+    for (const std::size_t i : members(rare)) fastest = std::max(fastest, -rates[i]);
+    Mask falling = 0;
+    for (const std::size_t i : members(rare))
+        falling |= rates[i] < -same_rate * fastest ? bit(i) : 0;
+    const Finding other = falling != rare ? arrive(y, falling) : Finding{};
+    return other.attractor || other.new_region ? other : found;
+}
+
+Finding SteadySearch::arrive(const State& y, Mask dying) {
+    DynamicalSystem& system = *system_;
+    const auto steady = steady_state_without(system, y, dying);
+    if (!steady || system.dying(steady->face) != dying ||
         system.distance(steady->y, y, steady->face.alive) > same_root * least_motion) {
         return {};
     }
     bool fresh = false;
-    const Kind kind = kind_of(*steady, fresh);
+    const auto [same, kind, exponent] = known(*steady, fresh);
     if (kind == Kind::enclosed) return {.new_region = fresh};
-    if (kind == Kind::neutral) {
-        Attractor attractor = system.steady_attractor(*steady, 0);
-        attractor.motion = Motion::neutral;
+    if (kind == Kind::neutral || kind == Kind::branch) {
+        if (!keep_declining(system, y, dying)) return {};
+        Attractor attractor = system.steady_attractor(*steady, kind == Kind::branch ? exponent : 0);
+        attractor.is_branch = kind == Kind::branch;
+        if (kind == Kind::neutral) attractor.motion = Motion::neutral;
         const auto limit = [&](const State& start) { return member_from(start, steady->face); };
         return {.attractor =
                     families_.join(std::move(attractor), steady_member(system, *steady), limit)};
     }
+    if (const auto dies =
+            kind == Kind::degenerate ? declines_algebraically(system, *steady, y) : std::nullopt)
+        return *dies ? Finding{.attractor = catalogue_->add(*steady, 0)} : Finding{};
     // At a singular boundary only rates that have faded to nothing are a reason to stop.
     const State rates = system.rates(y, 0);
     const bool faded = std::ranges::all_of(
-        members(rare), [&](std::size_t i) { return std::abs(rates[i]) < 1e-15; });
+        members(dying), [&](std::size_t i) { return std::abs(rates[i]) < 1e-15; });
     if (kind == Kind::degenerate || (kind == Kind::singular && faded))
         return {.reason = Reason::degenerate};
     return {};

@@ -22,18 +22,21 @@ public:
     Finding examine(const State& y);
 
 private:
-    enum class Kind { enclosed, unstable, neutral, degenerate, singular };
+    enum class Kind { enclosed, unstable, neutral, branch, degenerate, singular };
     struct Known {
         SteadyState steady;
-        Kind kind;
+        Kind kind = Kind::singular;
+        double exponent = 0;
     };
 
-    Kind kind_of(const SteadyState& steady, bool& fresh);
-    Kind assess(const SteadyState& steady);
+    Known known(const SteadyState& steady, bool& fresh);
+    /// If these populations are the ones that die.
+    Finding arrive(const State& y, Mask dying);
+    Kind assess(const SteadyState& steady, double& exponent);
     std::optional<Member> member_from(const State& start, const Face& face);
     bool nearly_still(const State& y);
     bool in_continuum(const SteadyState& steady, const Linearisation& spectrum);
-    bool is_neutral_on_other_grid(const SteadyState& steady, const Linearisation& own);
+    bool is_alike_on_other_grid(const SteadyState& steady, const Linearisation& own);
     bool declines_on_other_grid(const State& y, const SteadyState& steady, double exponent);
 
     DynamicalSystem* system_;

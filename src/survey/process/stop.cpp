@@ -26,6 +26,10 @@ void catch_stop_signals() {
     pthread_sigmask(SIG_UNBLOCK, &caught, nullptr);
 }
 
+void release_stop_signals() {
+    for (const int number : {SIGUSR1, SIGTERM, SIGINT}) std::signal(number, SIG_DFL);
+}
+
 bool has_stop_signal() { return signalled; }
 
 Interrupt stop_after(double seconds) {

@@ -10,6 +10,9 @@ namespace omegamap {
 /// From now on USR1, TERM and INT ask for a stop. A second INT ends the process.
 void catch_stop_signals();
 
+/// From now on they end the process again.
+void release_stop_signals();
+
 /// Whether such a signal has come. Any thread may ask.
 bool has_stop_signal();
 

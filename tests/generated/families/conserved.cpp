@@ -1,4 +1,4 @@
-// Models with a conserved quantity, whose steady states form families.
+// Models with an eigenvalue of 0 at every parameter value: most have a conserved quantity.
 #include "generated/generator.hpp"
 #include "generated/parts.hpp"
 
@@ -48,7 +48,7 @@ Problem closed_endemic(Random& random) {
             state[1] = rest * waning / (waning + recovery);
             state.push_back(rest * recovery / (waning + recovery));
         }
-        return steady(rest > 0 ? 1 : 0, state, Motion::neutral);
+        return on_branch(steady(rest > 0 ? 1 : 0, state));
     };
     return problem;
 }
@@ -70,17 +70,75 @@ Problem conserved_switch(Random& random) {
     problem.fate = [line](const Vector& x) {
         const int k = line.destination(x[1] / x[0]);
         const double a = (x[0] + x[1]) / (1 + line.value(k));
-        return steady(k, {a, a * line.value(k)}, Motion::neutral);
+        return on_branch(steady(k, {a, a * line.value(k)}));
     };
+    return problem;
+}
+
+/// a + b <-> c, with c measured in other units. Both a + y c and b + y c are constant, and then c
+/// has one root of a quadratic.
+Problem binding(Random& random) {
+    const double on = rounded(random.log_uniform(0.01, 1e3)),
+                 off = rounded(random.log_uniform(0.1, 10));
+    const double yield = rounded(random.log_uniform(0.01, 100));
+    Problem problem;
+    problem.define("flux", formula("{}*a*b - {}*c", on, off));
+    problem.define("Y", formula("{}", yield));
+    problem.add_population("a", "-Y*flux", population_box(random, 0.1, 10));
+    problem.add_population("b", "-Y*flux", population_box(random, 0.1, 10));
+    problem.add_population("c", "flux", population_box(random, 0.1, 10));
+    problem.fate = [=](const Vector& x) {
+        // In the scarcer of a and b, which may be too small to be found by a difference.
+        const double gap = std::abs(x[0] - x[1]), total = std::min(x[0], x[1]) + yield * x[2];
+        const double linear = on * gap + off / yield, constant = off * total / yield;
+        const double less =
+            2 * constant / (linear + std::sqrt(linear * linear + 4 * on * constant));
+        const double a = x[0] < x[1] ? less : less + gap, b = x[0] < x[1] ? less + gap : less;
+        return on_branch(steady(0, {a, b, on * a * b / off}));
+    };
+    return problem;
+}
+
+/// Rosenzweig and MacArthur's model with the rest of a fixed total as a third variable, which has
+/// no effect on the two. Beyond the Hopf point there is one cycle on each level (Cheng).
+Problem closed_cycle(Random& random) {
+    const double death = rounded(random.uniform(0.2, 0.6)), prey = death / (1 - death);
+    const double excess = random.signed_log_uniform(0.1, 0.4);
+    const double capacity = rounded((1 + 2 * prey) * (1 + excess));
+    Problem problem;
+    problem.define("dx", formula("x*(1 - x/{}) - x*y/(1 + x)", capacity));
+    problem.define("dy", formula("y*(x/(1 + x) - {})", death));
+    problem.add_population("x", "dx", {0.3, 2});
+    problem.add_population("y", "dy", {0.3, 2});
+    problem.add_signed("n", "-dx - dy", {0, 5});
+    problem.fate = [=](const Vector& x) {
+        const double predator = (1 - prey / capacity) * (1 + prey);
+        return on_branch(excess > 0
+                             ? Fate{0, Motion::periodic, {{}, {}, {}}}
+                             : steady(0, {prey, predator, x[0] + x[1] + x[2] - prey - predator}));
+    };
+    return problem;
+}
+
+/// z' = z^(k + 1) (c - x - z) beside x, which tends to 1. So z settles at c - 1, or dies like a
+/// power of t.
+Problem no_linear_term(Random& random) {
+    const double excess = rounded(random.signed_log_uniform(1e-3, 0.9));
+    Problem problem;
+    problem.add_population("x", formula("{}*x*(1 - x)", random.log_uniform(0.1, 10)),
+                           population_box(random, 0.3, 3));
+    problem.add_population("z", formula("z^{}*(1 + {} - x - z)", random.integer(2, 4), excess),
+                           population_box(random, 0.1, 1));
+    problem.fate = [=](const Vector&) { return steady(0, {1, std::max(excess, 0.0)}); };
     return problem;
 }
 
 }  // namespace
 
 std::vector<Family> conserved_families() {
-    return {{"closed_epidemic", closed_epidemic},
-            {"closed_endemic", closed_endemic},
-            {"conserved_switch", conserved_switch}};
+    return {{"closed_epidemic", closed_epidemic},   {"closed_endemic", closed_endemic},
+            {"conserved_switch", conserved_switch}, {"binding", binding},
+            {"closed_cycle", closed_cycle, 2},      {"no_linear_term", no_linear_term}};
 }
 
 }  // namespace omegamap::generated

@@ -147,6 +147,20 @@ bool StartConfirmer::holds_when_coarse(std::span<const double> start, const Attr
 std::optional<Attractor> StartConfirmer::attractor(std::span<const double> start,
                                                    const Attractor& claimed) {
     if (start.empty()) return {};
+    if (claimed.is_branch) {
+        // Wider types know nothing of totals, and see a branch as a neutral family.
+        Attractor family = claimed;
+        family.is_branch = false;
+        family.motion = Motion::neutral;
+        if (claimed.outcome == Outcome::limit_cycle) family.outcome = Outcome::persistence;
+        std::optional<Attractor> found = attractor(start, family);
+        if (found) {
+            found->is_branch = true;
+            found->motion = claimed.motion;
+            found->outcome = claimed.outcome;
+        }
+        return found;
+    }
     if (description_.is_discretised()) {
         return holds_when_coarse(start, claimed) ? claimed : std::optional<Attractor>();
     }
@@ -159,7 +173,9 @@ std::optional<Attractor> StartConfirmer::attractor(std::span<const double> start
 bool StartConfirmer::are_distinct(const Attractor& a, const Attractor& b) const {
     if (!is_same_kind(a, b)) return true;
     // Any two members may be of one family.
-    if (a.outcome == Outcome::unbounded || a.motion == Motion::neutral) return false;
+    if (a.outcome == Outcome::unbounded || a.motion == Motion::neutral || a.is_branch ||
+        b.is_branch)
+        return false;
     for (std::size_t i = 0; i < a.max.size(); ++i) {
         const double floor = system_.is_signed[i] ? system_.units[i] : 0;
         const double size = std::max({a.max[i], -a.min[i], b.max[i], -b.min[i], floor});

@@ -1,0 +1,92 @@
+// Models with an eigenvalue of 0 at every parameter value: conserved totals, and no linear term.
+#include "outcome/portraits.hpp"
+
+namespace omegamap {
+namespace {
+
+TEST(Totals, AreFoundWithTheirWeights) {
+    // A chemostat without flow: S + x / Y, where the rate of uptake is no rational function.
+    const Model model = model_from({"S = -tanh(S)*x/Y + m*x/Y", "x = tanh(S)*x - m*x"}, "[1, 2]",
+                                   "parameters = { Y = 0.3, m = 0.5 }");
+    const Portrait portrait = portrait_of(model);
+    ASSERT_EQ(portrait.totals.size(), 1);
+    EXPECT_NEAR(portrait.totals[0].weights[1], 1 / 0.3, 1e-12);
+    EXPECT_TRUE(portrait.totals[0].varies());
+    const Attractor branch = sole(portrait, Outcome::equilibrium, Motion::steady);
+    EXPECT_TRUE(branch.is_branch);
+    expect_at(branch, {std::atanh(0.5)});
+    EXPECT_NEAR(branch.max[1], 0.3 * (portrait.totals[0].most - std::atanh(0.5)), 1e-5);
+}
+
+TEST(Totals, AreNotFoundWhereTheSlightestLeakIs) {
+    const Portrait portrait = portrait_of(model_from({"a = b - a", "b = a - (1 + 1e-20)*b"}), {}, 2,
+                                          {.max_steps = 10'000});
+    EXPECT_TRUE(portrait.totals.empty());
+}
+
+TEST(Totals, TwoFixOneSteadyState) {
+    const Model model =
+        model_from({"a = c - 100*a*b", "b = c - 100*a*b", "c = 100*a*b - c"}, "[0.1, 20]");
+    const Portrait portrait = portrait_of(model);
+    EXPECT_EQ(portrait.totals.size(), 2);
+    sole(portrait, Outcome::equilibrium, Motion::steady);
+}
+
+TEST(Totals, ACycleThatAttractsWithinItsLevelIsALimitCycle) {
+    // With a + b fixed, a deviation in a decays at the rate 2 + cos(2 pi t) / 2.
+    const Model seasons =
+        model_from({"a = b - (1 + cos(2*pi*t)/2)*a", "b = (1 + cos(2*pi*t)/2)*a - b"}, "[0.1, 1]",
+                   "period = 1");
+    EXPECT_NEAR(sole_cycle(portrait_of(seasons), 1).exponent, -2, 1e-3);
+    const Model plankton = parse_model(R"toml(
+        definitions = { uptake = "2*n*p/(1 + n)", grazing = "0.5*p*z/(1 + p)" }
+        starts = { n = [8, 9], p = [0.5, 1], z = [0.1, 1] }
+        [equations]
+        n = "0.1*p + 0.25*z - uptake"
+        p = "uptake - 0.1*p - grazing"
+        z = "grazing - 0.25*z"
+        )toml");
+    sole(portrait_of(plankton, {}, 16), Outcome::limit_cycle, Motion::periodic);
+}
+
+TEST(Totals, AZeroSumGameStaysNeutralWithinItsLevel) {
+    const Model model =
+        model_from({"x = x*(y - z)", "y = y*(z - x)", "z = z*(x - y)"}, "[0.2, 0.5]");
+    sole(portrait_of(model, {}, 16), Outcome::persistence, Motion::neutral);
+}
+
+TEST(Totals, AnEpidemicBurnsOutHoweverFewAreSpared) {
+    // S + I - ln(S) / 40 is constant, so S ends between exp(-41) and exp(-20).
+    const Model model = parse_model(
+        "equations = { S = '-40*S*I', I = '40*S*I - I' }\nstarts = { S = [0.5, 1], I = [1e-3, "
+        "1e-2] }");
+    const Attractor line = sole(portrait_of(model), Outcome::extinction, Motion::neutral);
+    EXPECT_EQ(line.survivors, 1);
+    EXPECT_GT(line.min[0], std::exp(-41));
+    EXPECT_LT(line.max[0], std::exp(-20));
+}
+
+TEST(SlowDecay, TheLeadingTermDecides) {
+    const auto fate = [](const std::string& rate) {
+        return portrait_of(model_from({"x = x*(1 - x)", "z = " + rate}, "[0.1, 1]"), {}, 8,
+                           {.max_steps = 200'000});
+    };
+    for (const char* rate : {"-z^2", "-z^4", "z^2*(0.9 - x - z)"})
+        EXPECT_EQ(sole(fate(rate), Outcome::extinction, Motion::steady).survivors, 1) << rate;
+    // The leading term is positive, though only below 1e-9.
+    EXPECT_EQ(fate("z^2*(1e-9 - z)").count(Outcome::extinction), 0);
+    expect_at(sole(fate("z^2*(1e-4 - z)"), Outcome::equilibrium, Motion::steady), {1, 1e-4}, 1e-10);
+    // This rate is 0 at x = 1 alone, as at a bifurcation.
+    EXPECT_EQ(fate("z*(x - 1 - z)").count(Outcome::undecided), 8);
+}
+
+TEST(SlowDecay, ASpeciesDiesVerySlowlyBesideACycle) {
+    const Model model = model_from(
+        {"x = x*(1 - x/4) - x*y/(1 + x)", "y = y*(x/(1 + x) - 0.5)", "z = -1e-7*z"}, "[0.1, 2]");
+    const Attractor cycle = sole(portrait_of(model), Outcome::extinction, Motion::periodic);
+    EXPECT_EQ(cycle.survivors, 3);
+    EXPECT_NEAR(cycle.exponent, -1e-7, 1e-9);
+}
+
+}  // namespace
+}  // namespace omegamap
