@@ -45,6 +45,9 @@ struct Variable {
     Formula from;            ///< starts are drawn from [from, to]; both use parameters only
     Formula to;
     Scale scale = Scale::log;
+    /// In parameters and other variables, if the start is *set* and not drawn. The box then only
+    /// says what size the variable may have.
+    std::optional<Formula> start;
 };
 
 /// An interval or a rectangle. The formulas use parameters only.
@@ -80,6 +83,7 @@ struct Model {
     std::vector<Definition> definitions;  ///< each after those that it uses
     std::vector<Variable> variables;
     std::optional<Formula> period;  ///< uses parameters only
+    std::optional<Formula> domain;  ///< the condition for a state to have a meaning
     std::optional<Space> space;
     std::vector<Claim> claims;
 };

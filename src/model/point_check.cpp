@@ -33,6 +33,13 @@ Tape checking_tape(const Model& model, const std::vector<const Formula*>& consta
     return symbols.compile(outputs);
 }
 
+/// Nobody wrote these ends. `StartRules` finds the start that is at fault.
+bool is_size_of_set_start(const Model& model, const Formula* formula) {
+    return std::ranges::any_of(model.variables, [&](const Variable& variable) {
+        return variable.start && (formula == &variable.from || formula == &variable.to);
+    });
+}
+
 }  // namespace
 
 std::vector<const Formula*> constant_formulas(const Model& model) {
@@ -70,11 +77,12 @@ double PointCheck::value(const Formula& formula) const {
 std::optional<Flaw> PointCheck::flaw(std::span<const double> parameters) {
     evaluator_.bind(parameters);
     for (const Formula* formula : constants_) {
-        if (!std::isfinite(value(*formula))) {
+        if (!std::isfinite(value(*formula)) && !is_size_of_set_start(*model_, formula)) {
             return Flaw{formula, fmt::format("'{}' is not a finite number", formula->text)};
         }
     }
     for (const Variable& variable : model_->variables) {
+        if (variable.start) continue;
         if (auto found = box_flaw(variable)) return found;
     }
     if (model_->space) {

@@ -11,7 +11,7 @@
 
 namespace omegamap {
 
-/// The ends of the start box, the period and the domain: what may use parameters only.
+/// The ends of the start box, the period and [space]: what may use parameters only.
 std::vector<const Formula*> constant_formulas(const Model& model);
 
 struct Flaw {
@@ -19,7 +19,7 @@ struct Flaw {
     std::string cause;
 };
 
-/// Checks that the start box, the domain and the period make sense at a point of parameter space,
+/// Checks that the start box, [space] and the period make sense at a point of parameter space,
 /// and that the equations do repeat with that period. One object serves one thread.
 class PointCheck {
 public:

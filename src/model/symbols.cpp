@@ -7,6 +7,13 @@
 #include "omegamap/error.hpp"
 
 namespace omegamap {
+namespace {
+
+/// Where set variables are sized in a box: near its lower end, where a remainder such as N - S is
+/// large, and not at a round number, where a formula may have a pole.
+constexpr double sizing_share = 0.1237;
+
+}  // namespace
 
 Symbols::Symbols(const Model& model, std::size_t extra)
     : model_(&model), varying_(model.variables.size() + 1 + extra) {
@@ -26,6 +33,7 @@ Node Symbols::lower(const Tree& tree, const std::function<Node(const Tree&)>& ot
             if (const auto known = names_.find(leaf.text); known != names_.end()) {
                 return known->second;
             }
+            if (leaf.text == start_size_name) return names_[leaf.text] = start_size();
             // Definitions are lowered on first use, since some may hold terms of claims.
             const auto& definitions = model_->definitions;
             const auto found = std::find_if(definitions.begin(), definitions.end(),
@@ -53,6 +61,39 @@ std::vector<Node> Symbols::equations() {
         nodes.push_back(lower(variable.equation.tree));
     }
     return nodes;
+}
+
+std::vector<Node> Symbols::starts() {
+    std::vector<Node> nodes = variables();
+    std::vector<std::size_t> set;
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+        const std::optional<Formula>& start = model_->variables[i].start;
+        if (!start) continue;
+        nodes[i] = lower(start->tree);
+        set.push_back(i);
+    }
+    // Elimination: the starts form no circle, so a variable that is replaced never comes back.
+    for (const std::size_t i : set) nodes = graph.substitute(nodes, {{graph.input(i), nodes[i]}});
+    return nodes;
+}
+
+Node Symbols::start_size() {
+    std::vector<Node> sizes;
+    std::map<Node, Node> drawn;
+    for (std::size_t i = 0; i < model_->variables.size(); ++i) {
+        const Variable& variable = model_->variables[i];
+        if (variable.start) continue;
+        const Node from = lower(variable.from.tree), to = lower(variable.to.tree);
+        sizes.insert(sizes.end(), {from, to});
+        const Node offset = graph.multiply(graph.constant(sizing_share), graph.subtract(to, from));
+        drawn[graph.input(i)] = graph.add(from, offset);
+    }
+    for (const Node start : graph.substitute(starts(), drawn)) sizes.push_back(start);
+    // Without a box, nothing says that the model's own scale is small.
+    Node size = graph.constant(drawn.empty() ? 1 : 0);
+    // max passes over a second argument that is NaN.
+    for (const Node each : sizes) size = graph.apply(Op::max, size, graph.apply(Op::abs, each));
+    return graph.add(size, graph.apply(Op::equal, size, graph.constant(0)));
 }
 
 Tape Symbols::compile(const std::vector<Node>& outputs) const {

@@ -12,6 +12,10 @@
 
 namespace omegamap {
 
+/// In the box of a variable whose start is set, this name stands for the size of a whole start,
+/// since the variable's own value may be 0 or tiny. No file can spell it.
+inline constexpr const char* start_size_name = "[start size]";
+
 /// A graph in which a model's names have their meaning. The inputs are the variables, then t,
 /// then `extra` inputs for the caller's own use, then the parameters.
 class Symbols {
@@ -26,6 +30,8 @@ public:
 
     std::vector<Node> variables();
     std::vector<Node> equations();
+    /// Each variable's start, in terms of the parameters and of the variables that are drawn.
+    std::vector<Node> starts();
     Node time() { return graph.input(model_->variables.size()); }
     Node extra(std::size_t index) { return graph.input(model_->variables.size() + 1 + index); }
     Node parameter(std::size_t index) { return graph.input(varying_ + index); }
@@ -33,6 +39,8 @@ public:
     Tape compile(const std::vector<Node>& outputs) const;
 
 private:
+    Node start_size();
+
     const Model* model_;
     std::size_t varying_;
     std::map<std::string, Node> names_;

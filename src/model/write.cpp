@@ -33,6 +33,7 @@ std::string parameter_line(const Parameter& parameter) {
 }
 
 std::string start_line(const Variable& variable) {
+    if (variable.start) return text_line(variable.name, variable.start->text);
     const std::string box = inline_table(
         {"from = " + toml_string(variable.from.text), "to = " + toml_string(variable.to.text),
          "scale = " + toml_string(omegamap::name(variable.scale))});
@@ -100,6 +101,7 @@ std::string toml_number(double value) { return fmt::format("{}", value); }
 std::string write_model(const Model& model) {
     std::string out = text_line("title", model.title) + text_line("source", model.source);
     if (model.period) out += text_line("period", model.period->text);
+    if (model.domain) out += text_line("domain", model.domain->text);
     std::vector<std::string> signs;
     for (const Variable& variable : model.variables) {
         if (variable.is_signed) signs.push_back(toml_string(variable.name));

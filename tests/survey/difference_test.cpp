@@ -41,6 +41,8 @@ TEST(Difference, NamesWhatWouldChangeTheData) {
         {"- D*v\"", "- D*v*v\"", "the equation of v is"},
         {"1 + B*u", "2 + B*u", "the definition of W is"},
         {"u = [1e-3, 2]", "u = [1e-3, 3]", "the start box of u is"},
+        {"u = [1e-3, 2]", "u = 0.5", "the start box of u is"},
+        {"title =", "domain = 'u < 1'\ntitle =", "the domain is absent in the atlas, but u"},
         {"equilibria == 1", "equilibria == 2", "the conclusion of the claim equilibrium-exists"}};
     for (const auto& [from, to, expected] : edits) {
         const std::string found = difference_after(from, to);

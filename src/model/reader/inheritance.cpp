@@ -32,6 +32,7 @@ std::set<std::string> names_used(const ModelEntries& merged) {
         for (const Entry& entry : *entries) add_words(entry, words);
     }
     if (merged.period) add_words(*merged.period, words);
+    if (merged.domain) add_words(*merged.domain, words);
     if (merged.size) add_words(*merged.size, words);
     for (const Entry& claim : merged.claims) {
         for (const Entry& field : claim.items) {

@@ -169,6 +169,7 @@ void overlay_file(ModelEntries& merged, const ModelFile& file, std::vector<Model
     overlay(merged.title, fields.find("title"));
     overlay(merged.source, fields.find("source"));
     overlay(merged.period, fields.find("period"));
+    overlay(merged.domain, fields.find("domain"));
     overlay_names(merged, fields);
     overlay(merged.starts, named_entries(fields.find("starts")));
     if (const Entry* signs = fields.find("signed")) overlay_signs(merged, *signs);

@@ -29,7 +29,7 @@ std::string model_name(const std::string& name);
 
 struct ModelEntries {
     bool extends = false;
-    std::optional<Entry> title, source, period;
+    std::optional<Entry> title, source, period, domain;
     std::vector<Entry> parameters, definitions, equations, starts;
     std::vector<Entry> signs;   ///< keyed by the variable
     std::vector<Entry> claims;  ///< keyed by the id

@@ -12,6 +12,8 @@
 #include "model/reader/fields.hpp"
 #include "model/reader/model_entries.hpp"
 #include "model/reader/scope.hpp"
+#include "model/reader/set_starts.hpp"
+#include "model/start_rules.hpp"
 #include "model/symbols.hpp"
 #include "model/text/keys.hpp"
 #include "model/text/suggest.hpp"
@@ -98,11 +100,13 @@ public:
         model_.definitions = scope_.definitions();
         variables();
         if (merged_.period) set_constant(model_.period.emplace(), *merged_.period);
+        if (merged_.domain) {
+            model_.domain = scope_.formula(*merged_.domain, Scope::Role::domain);
+            places_[&*model_.domain] = merged_.domain->place;
+        }
         if (merged_.space) space(model_.space.emplace());
         for (const Entry& entry : merged_.claims) model_.claims.push_back(claim(entry));
-        if (const auto flaw = PointCheck(model_).flaw(default_parameters(model_))) {
-            places_.at(flaw->formula).fail(flaw->cause);
-        }
+        check_defaults();
         model_.text = merged_.extends ? write_model(model_) : file_->source->text;
         if (model_.text.size() > max_file_bytes) {
             throw InputError(
@@ -114,6 +118,14 @@ public:
     }
 
 private:
+    void check_defaults() {
+        const std::vector<double> defaults = default_parameters(model_);
+        std::optional<Flaw> flaw = circle_of_starts(model_);
+        if (!flaw) flaw = PointCheck(model_).flaw(defaults);
+        if (!flaw && has_start_rules(model_)) flaw = StartRules(model_).bind(defaults);
+        if (flaw) places_.at(flaw->formula).fail(flaw->cause);
+    }
+
     /// `formula` must stay where it is until the model is checked.
     void set_constant(Formula& formula, const Entry& entry) {
         formula = scope_.formula(entry, Scope::Role::constant);
@@ -144,7 +156,11 @@ private:
 
     void box(Variable& variable, const Entry& entry) {
         variable.scale = variable.is_signed ? Scale::linear : Scale::log;
-        if (entry.kind != Entry::Kind::table) {
+        if (entry.kind == Entry::Kind::text) {
+            places_[&set_start(variable, scope_.formula(entry, Scope::Role::start))] = entry.place;
+            return;
+        }
+        if (entry.kind == Entry::Kind::list) {
             set_constant(variable.from, pair_of(entry)[0]);
             set_constant(variable.to, pair_of(entry)[1]);
             return;

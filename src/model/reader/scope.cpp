@@ -141,6 +141,11 @@ Formula Scope::formula(const Entry& entry, Role role) {
     } else {
         forbid(summary.term, "which only claims may use");
     }
+    if (role == Role::start || role == Role::domain) {
+        forbid(summary.time, "but only parameters and variables may appear here");
+    }
+    if (role == Role::domain && !summary.is_condition) refuse_number_as_condition(entry, tree);
+    if (role == Role::start) refuse_bare_sum(entry, tree);
     if (role == Role::constant) {
         refuse_bare_sum(entry, tree);
         forbid(summary.variable, "but only parameters may appear here");

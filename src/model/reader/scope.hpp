@@ -14,7 +14,9 @@ class Scope {
 public:
     enum class Role {
         constant,   ///< parameters only
-        equation,   ///< also the variables and t
+        start,      ///< also the variables
+        domain,     ///< the same, and true or false
+        equation,   ///< also t
         condition,  ///< of a claim: true or false, with variables inside terms only
     };
 

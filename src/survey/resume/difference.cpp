@@ -37,8 +37,10 @@ void add_equations(Facts& facts, const Model& model) {
         facts.emplace_back("the equation of " + variable.name, spelled(variable.equation));
         facts.emplace_back(variable.name, variable.is_signed ? "signed" : "a population");
         facts.emplace_back("the start box of " + variable.name,
-                           fmt::format("[{}, {}], {}", spelled(variable.from), spelled(variable.to),
-                                       name(variable.scale)));
+                           variable.start
+                               ? spelled(variable.start)
+                               : fmt::format("[{}, {}], {}", spelled(variable.from),
+                                             spelled(variable.to), name(variable.scale)));
     }
     std::vector<Definition> definitions = model.definitions;
     std::ranges::sort(definitions, {}, &Definition::name);
@@ -47,6 +49,7 @@ void add_equations(Facts& facts, const Model& model) {
         facts.emplace_back("the definition of " + definition.name, spelled(definition.formula));
     }
     facts.emplace_back("the period", spelled(model.period));
+    facts.emplace_back("the domain", spelled(model.domain));
     std::ranges::move(Description(model).settings(), std::back_inserter(facts));
 }
 

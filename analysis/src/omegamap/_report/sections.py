@@ -29,6 +29,8 @@ def _equations(model: dict[str, Any]) -> list[str]:
         lines.append(f"habitat: {size}, in {cells} cells")
     if "period" in model:
         lines.append(f"period in t: {model['period']}")
+    if "domain" in model:
+        lines.append(f"domain: {model['domain']}")
     if definitions := model.get("definitions"):
         lines += ["", *(f"{name} = {value}" for name, value in definitions.items())]
     return lines
@@ -52,7 +54,9 @@ def _parameter_rows(atlas: xr.Dataset, model: dict[str, Any]) -> list[list[objec
 def model_section(atlas: xr.Dataset) -> Markup:
     model = read_model(atlas)
     starts = [
-        f"{name} from {box['from']} to {box['to']} ({box['scale']})"
+        f"{name} = {box}"
+        if isinstance(box, str)
+        else f"{name} from {box['from']} to {box['to']} ({box['scale']})"
         for name, box in model["starts"].items()
     ]
     files = [
