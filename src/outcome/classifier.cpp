@@ -79,6 +79,7 @@ public:
             portrait = std::move(found.portrait);
             return true;
         });
+        for (Attractor& attractor : portrait.attractors) box_.restore_zeros(attractor.start);
         return portrait;
     }
 
@@ -100,6 +101,9 @@ public:
             drop_distances(trace, system.size, plain.size);
             return true;
         });
+        if (!trace.times.empty() && trace.times.front() == 0) {
+            box_.restore_zeros({trace.states.data(), trace.states.size() / trace.times.size()});
+        }
         return trace;
     }
 

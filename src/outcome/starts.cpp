@@ -8,6 +8,11 @@
 namespace omegamap {
 namespace {
 
+/// A start's further draws take blocks from here on, beyond those of its profiles in space.
+constexpr std::uint64_t first_redrawn_block = std::uint64_t{1} << 48;
+/// After these many halvings, a place is no different from the one that it retreats to.
+constexpr int most_retreats = 40;
+
 Tape box_tape(const Model& model) {
     Symbols symbols(model);
     std::vector<Node> ends;
@@ -26,7 +31,8 @@ StartBox::StartBox(const Model& model)
       ends_(tape_),
       from_(model.variables.size()),
       span_(from_.size()),
-      units_(from_.size()) {}
+      units_(from_.size()),
+      rules_(has_start_rules(model) ? std::make_unique<StartRules>(model) : nullptr) {}
 
 bool StartBox::bind(std::span<const double> parameters) {
     ends_.bind(parameters);
@@ -45,7 +51,7 @@ bool StartBox::bind(std::span<const double> parameters) {
         span_[i] = to - from;
         sound = sound && std::isfinite(span_[i]);
     }
-    return sound;
+    return sound && !(rules_ && rules_->bind(parameters));
 }
 
 double StartBox::component(std::size_t i, double u) const {
@@ -56,12 +62,59 @@ double StartBox::component(std::size_t i, double u) const {
 }
 
 void StartBox::draw(std::uint64_t seed, std::uint64_t point, std::uint64_t start, State& y) const {
+    if (rules_) {
+        const std::vector<double> valid = shares(seed, point, start);
+        y = state_near(valid, valid);
+        return;
+    }
     y.resize(from_.size());
     std::array<double, 4> numbers{};
     for (std::size_t i = 0; i < y.size(); ++i) {
         if (i % 4 == 0) numbers = uniforms(seed, point, start, i / 4);
         y[i] = component(i, numbers[i % 4]);
     }
+}
+
+std::vector<double> StartBox::shares(std::uint64_t seed, std::uint64_t point,
+                                     std::uint64_t start) const {
+    std::vector<double> drawn(from_.size());
+    std::array<double, 4> numbers{};
+    for (std::uint64_t draw = 0;; ++draw) {
+        const std::uint64_t block = draw == 0 ? 0 : first_redrawn_block + draw * max_variables;
+        for (std::size_t i = 0; i < drawn.size(); ++i) {
+            if (i % 4 == 0) numbers = uniforms(seed, point, start, block + i / 4);
+            drawn[i] = numbers[i % 4];
+        }
+        if (!rules_ || rules_->admits(drawn)) return drawn;
+        if (draw == rules_->most_draws()) break;
+    }
+    // The domain is a sliver of the box, but one start in it is known.
+    retreat(drawn, rules_->example());
+    return drawn;
+}
+
+/// Leaves the rules at the state of these shares.
+void StartBox::retreat(std::vector<double>& shares, std::span<const double> valid) const {
+    for (int step = 0; step < most_retreats; ++step) {
+        if (rules_->admits(shares)) return;
+        for (std::size_t i = 0; i < shares.size(); ++i) shares[i] = (shares[i] + valid[i]) / 2;
+    }
+    shares.assign(valid.begin(), valid.end());
+    rules_->admits(shares);
+}
+
+State StartBox::state_near(std::vector<double> wanted, std::span<const double> valid) const {
+    retreat(wanted, valid);
+    State y = rules_->state();
+    rules_->lift_zeros(y);
+    for (std::size_t i = 0; i < y.size(); ++i) {
+        if (!model_->variables[i].is_signed) y[i] = std::log(y[i]);
+    }
+    return y;
+}
+
+void StartBox::restore_zeros(std::span<double> values) const {
+    if (rules_) rules_->restore_zeros(values);
 }
 
 }  // namespace omegamap

@@ -1,6 +1,6 @@
 // Starts in space, with every value in the start box. By its number modulo 4 one is constant,
 // smooth, rough or patchy. It is defined on the habitat's own cells, so a finer grid has the same
-// starts.
+// starts. A cell that would break the model's rules is moved towards the start without space.
 #include <cmath>
 #include <numbers>
 
@@ -90,17 +90,30 @@ void DiffusionSystem::draw(const StartBox& box, const Starts& starts, std::size_
     const auto centre_of = [](std::size_t j, std::size_t n) {
         return (static_cast<double>(j) + 0.5) / static_cast<double>(n);
     };
+    const std::vector<double> centre = box.shares(starts.seed, starts.point, number);
+    const auto state_at = [&](std::vector<double> shares) {
+        if (box.has_rules()) return box.state_near(std::move(shares), centre);
+        for (std::size_t i = 0; i < size; ++i) shares[i] = box.component(i, shares[i]);
+        return shares;
+    };
     Profiles start;
+    start.levels = state_at(centre);
+    std::vector<ShareProfile> profiles;
+    profiles.reserve(size);
     for (std::size_t i = 0; i < size; ++i) {
-        const double centre = uniforms(starts.seed, starts.point, number, i / 4)[i % 4];
-        const double level = reaction.is_factored(i) ? box.component(i, centre) : 0;
-        start.levels.push_back(level);
-        ShareProfile shares(habitat, starts, number, i);
-        for (std::size_t cell = 0; cell < nx * ny; ++cell) {
-            const double share =
-                shares.at(centre_of(cell % nx, nx), centre_of(cell / nx, ny), centre);
-            const double value = box.component(i, share);
-            start.shapes.push_back(is_population(i) ? std::exp(value - level) : value);
+        if (!reaction.is_factored(i)) start.levels[i] = 0;
+        profiles.emplace_back(habitat, starts, number, i);
+    }
+    start.shapes.resize(size * nx * ny);
+    State here(size);
+    for (std::size_t cell = 0; cell < nx * ny; ++cell) {
+        for (std::size_t i = 0; i < size; ++i) {
+            here[i] = profiles[i].at(centre_of(cell % nx, nx), centre_of(cell / nx, ny), centre[i]);
+        }
+        here = state_at(std::move(here));
+        for (std::size_t i = 0; i < size; ++i) {
+            start.shapes[i * nx * ny + cell] =
+                is_population(i) ? std::exp(here[i] - start.levels[i]) : here[i];
         }
     }
     y = state(start);
