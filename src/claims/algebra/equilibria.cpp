@@ -4,6 +4,7 @@
 
 #include "claims/algebra/branch_and_prune.hpp"
 #include "claims/algebra/domain.hpp"
+#include "claims/algebra/domain_condition.hpp"
 #include "claims/algebra/elimination.hpp"
 #include "claims/algebra/spectrum.hpp"
 #include "claims/algebra/steady_system.hpp"
@@ -24,6 +25,7 @@ struct EquilibriumFinder::State {
     explicit State(const Model& model)
         : applies(has_equilibria(model)),
           domain(model),
+          condition(model),
           field(model, SteadySystem::Form::as_written),
           reduced(model, SteadySystem::Form::without_factors),
           eliminations(eliminations_of(model)) {}
@@ -49,6 +51,7 @@ struct EquilibriumFinder::State {
 
     bool applies;
     Domain domain;
+    DomainCondition condition;
     SteadySystem field;
     SteadySystem reduced;
     std::vector<Elimination> eliminations;
@@ -65,8 +68,11 @@ Equilibria EquilibriumFinder::find(std::span<const double> parameters) {
     state_->reduced.bind(parameters);
     Roots roots = state_->roots(parameters);
     Equilibria found{.list = {}, .complete = roots.complete, .effort = roots.effort};
+    state_->condition.bind(parameters);
     for (Box& box : roots.boxes) {
-        if (state_->domain.near(box) == Regularity::unknown) {
+        const Truth inside = state_->condition.holds_on(box);
+        if (inside == Truth::no) continue;
+        if (inside == Truth::unknown || state_->domain.near(box) == Regularity::unknown) {
             found.complete = false;
             continue;
         }
@@ -75,7 +81,9 @@ Equilibria EquilibriumFinder::find(std::span<const double> parameters) {
         equilibrium.spectrum = state_->spectrum(box);
         equilibrium.enclosure = std::move(box);
     }
-    found.lipschitz = found.complete && state_->domain.in_orthant() >= Regularity::lipschitz;
+    found.lipschitz = found.complete && found.list.size() == roots.boxes.size() &&
+                      state_->domain.in_orthant() >= Regularity::lipschitz &&
+                      (!found.list.empty() || state_->condition.has_start());
     std::sort(found.list.begin(), found.list.end(),
               [](const Equilibrium& a, const Equilibrium& b) { return a.state < b.state; });
     return found;
@@ -85,6 +93,8 @@ Spectrum EquilibriumFinder::spectrum_at(std::span<const double> parameters, cons
     if (!state_->applies) return {};
     state_->domain.bind(parameters);
     state_->field.bind(parameters);
+    state_->condition.bind(parameters);
+    if (state_->condition.holds_on(state) != Truth::yes) return {};
     if (!state_->field.finite_on(state) || !state_->field.may_vanish(state)) return {};
     return state_->spectrum(state);
 }

@@ -18,7 +18,7 @@ struct Spectrum {
     Truth stable = Truth::unknown;
 };
 
-/// A state at which every population is positive and nothing moves.
+/// A state in the model's domain at which every population is positive and nothing moves.
 struct Equilibrium {
     std::vector<double> state;
     Box enclosure;  ///< proved to hold an equilibrium, and apart from the others' enclosures
@@ -29,7 +29,9 @@ struct Equilibria {
     std::vector<Equilibrium> list;  ///< in order of their states
     bool complete = false;          ///< proved that there are no others
     /// Proved that the equations are locally Lipschitz wherever the populations are positive. Any
-    /// theorem that goes from the list to where orbits end needs this. False if not `complete`.
+    /// theorem that goes from the list to where orbits end needs this. False if not `complete`,
+    /// if an equilibrium lies outside the domain, where orbits may still end, or if the domain may
+    /// be empty.
     bool lipschitz = false;
     std::size_t effort = 0;  ///< of the subdivision, in interval operations, roughly
 };
@@ -48,7 +50,8 @@ public:
     Equilibria find(std::span<const double> parameters);
 
     /// The spectrum at a state, which may be on the boundary. It is empty and unknown if the
-    /// state is no equilibrium or the equations have no derivative there.
+    /// state is no equilibrium, may be outside the domain, or the equations have no derivative
+    /// there.
     Spectrum spectrum_at(std::span<const double> parameters, const Box& state);
 
 private:

@@ -73,6 +73,7 @@ StartConfirmer::StartConfirmer(const Model& model, std::span<const double> param
       coarse_(description_.coarse(parameters)),
       effort_each_(effort_each),
       effort_left_(effort_in_all) {
+    if (has_start_rules(model)) rules_.emplace(model).bind(parameters);
     Symbols symbols(model);
     std::vector<Node> equations = symbols.equations();
     // A forcing whose amplitude is 0 is none.
@@ -147,10 +148,12 @@ bool StartConfirmer::holds_when_coarse(std::span<const double> start, const Attr
 std::optional<Attractor> StartConfirmer::attractor(std::span<const double> start,
                                                    const Attractor& claimed) {
     if (start.empty()) return {};
+    std::vector<double> lifted(start.begin(), start.end());
+    if (rules_) rules_->lift_zeros(lifted);
     if (description_.is_discretised()) {
-        return holds_when_coarse(start, claimed) ? claimed : std::optional<Attractor>();
+        return holds_when_coarse(lifted, claimed) ? claimed : std::optional<Attractor>();
     }
-    std::optional<Attractor> found = follow(start, claimed).attractor;
+    std::optional<Attractor> found = follow(lifted, claimed).attractor;
     if (!found || !is_same_kind(*found, claimed)) return {};
     found->start.assign(start.begin(), start.end());
     return found;

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "claims/search/wide/system.hpp"
+#include "model/start_rules.hpp"
 #include "outcome/classifier.hpp"
 #include "outcome/description.hpp"
 
@@ -40,6 +41,7 @@ private:
 
     Description description_;
     std::optional<CoarseSystem> coarse_;
+    std::optional<StartRules> rules_;
     wide::System system_;
     double effort_each_, effort_left_, start_effort_left_ = 0, since_poll_ = 0;
 };

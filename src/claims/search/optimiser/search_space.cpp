@@ -17,13 +17,14 @@ constexpr int edge_scan = 16;
 constexpr int edge_halvings = 48;
 constexpr int longest_edge_decimal = 12;
 
-/// The parameters that the equations, the start box, the period or the domain read.
+/// The parameters that the equations, the starts, the domain, the period or [space] read.
 std::vector<bool> parameters_in_use(const Model& model) {
     Symbols symbols(model);
     std::vector<Node> roots = symbols.equations();
     for (const Formula* formula : constant_formulas(model)) {
         roots.push_back(symbols.lower(formula->tree));
     }
+    if (model.domain) roots.push_back(symbols.lower(model.domain->tree));
     const std::vector<Node> parts = symbols.graph.parts(roots);
     std::vector<bool> used(model.parameters.size());
     for (std::size_t i = 0; i < used.size(); ++i) {
