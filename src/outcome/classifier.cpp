@@ -100,6 +100,7 @@ public:
             return true;
         });
         portrait.totals = totals_of(system_with(0), list);
+        for (Attractor& attractor : portrait.attractors) box_.restore_zeros(attractor.start);
         return portrait;
     }
 
@@ -121,6 +122,9 @@ public:
             drop_distances(trace, system.size, plain.size);
             return true;
         });
+        if (!trace.times.empty() && trace.times.front() == 0) {
+            box_.restore_zeros({trace.states.data(), trace.states.size() / trace.times.size()});
+        }
         return trace;
     }
 

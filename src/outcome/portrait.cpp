@@ -80,7 +80,8 @@ std::string_view advice(Reason reason) {
         "move the point off it (in space, raise cells)",
         "no step met the tolerance: raise tolerance in [numerics], and look for a pole or a jump "
         "in the equations",
-        "the equations or the start box have no value there: check [starts] and the parameters"};
+        "the equations or the start box have no value there, or no start is in the domain: check "
+        "[starts] and the parameters"};
     return sentences.at(static_cast<std::size_t>(reason));
 }
 

@@ -49,6 +49,17 @@ TEST(Totals, ACycleThatAttractsWithinItsLevelIsALimitCycle) {
     sole(portrait_of(plankton, {}, 16), Outcome::limit_cycle, Motion::periodic);
 }
 
+TEST(Totals, StartsThatFixTheTotalReachOneState) {
+    // S = 1/4 stops the infection's growth, and I = R balances recovery with waning.
+    const Model model = parse_model(R"toml(
+        equations = { S = "R - 4*S*I", I = "4*S*I - I", R = "I - R" }
+        starts = { S = [0.5, 0.9], I = 0.01, R = "1 - S - I" }
+        )toml");
+    const Portrait portrait = portrait_of(model);
+    EXPECT_FALSE(portrait.totals.at(0).varies());
+    expect_at(sole(portrait, Outcome::equilibrium, Motion::steady), {0.25, 0.375, 0.375}, 1e-6);
+}
+
 TEST(Totals, AZeroSumGameStaysNeutralWithinItsLevel) {
     const Model model =
         model_from({"x = x*(y - z)", "y = y*(z - x)", "z = z*(x - y)"}, "[0.2, 0.5]");

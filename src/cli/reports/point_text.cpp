@@ -66,7 +66,8 @@ std::string totals_text(const Model& model, const Portrait& portrait) {
 
 std::string equilibria_text(const PointReport& report, const Equilibria& equilibria) {
     const Model& model = *report.model;
-    std::string text = fmt::format("\nPositive equilibria: {}{}\n", equilibria.list.size(),
+    std::string text = fmt::format("\nPositive equilibria{}: {}{}\n",
+                                   model.domain ? " in the domain" : "", equilibria.list.size(),
                                    equilibria.complete ? "" : " found; there may be others");
     for (const Equilibrium& equilibrium : equilibria.list) {
         std::vector<std::string> state, spectrum;
