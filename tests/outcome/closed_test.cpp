@@ -1,4 +1,6 @@
 // Models with an eigenvalue of 0 at every parameter value: conserved totals, and no linear term.
+#include <map>
+
 #include "outcome/portraits.hpp"
 
 namespace omegamap {
@@ -60,6 +62,35 @@ TEST(Totals, StartsThatFixTheTotalReachOneState) {
     expect_at(sole(portrait, Outcome::equilibrium, Motion::steady), {0.25, 0.375, 0.375}, 1e-6);
 }
 
+TEST(Totals, AnInfectionFadesThroughTheSeasonsBelowItsThreshold) {
+    const Model model = model_from({"S = I - (1 + sin(t)/2)*S*I", "I = (1 + sin(t)/2)*S*I - I"},
+                                   "[0.1, 0.4]", "period = '2*pi'");
+    EXPECT_EQ(sole(portrait_of(model, {}, 16), Outcome::extinction, Motion::steady).survivors, 1);
+}
+
+TEST(Totals, TwoCyclesOnEachLevelAreTwoBranches) {
+    // T = u + x is constant, and the stable cycles have r^2 = T and 1.2 T.
+    const Model model = parse_model(R"toml(
+        signed = ["u", "v", "x"]
+        definitions = { s = "(u^2 + v^2)/(u + x)", g = "-4*(s - 1)*(s - 1.1)*(s - 1.2)/(1 + s^3)" }
+        equations = { u = "g*u - v", v = "g*v + u", x = "v - g*u" }
+        starts = { u = [0, 0.1], v = [0.8, 1.6], x = [1, 1.5] }
+        )toml");
+    for (const std::uint64_t seed : {1, 2}) {
+        const auto classifier = make_classifier(model, {});
+        const Portrait portrait = classifier->classify({}, {16, seed}).value_or(Portrait{});
+        ASSERT_EQ(portrait.count(Outcome::limit_cycle), 16);
+        std::map<bool, std::int32_t> fates;
+        for (std::size_t k = 0; k < 16; ++k) {
+            const auto x = classifier->trajectory({}, {1, seed, 0, k}, 0, 1).states;
+            const bool is_outer = x[0] * x[0] + x[1] * x[1] > 1.1 * (x[0] + x[2]);
+            EXPECT_EQ(fates.try_emplace(is_outer, portrait.fates[k]).first->second,
+                      portrait.fates[k]);
+        }
+        EXPECT_NE(fates.at(false), fates.at(true));
+    }
+}
+
 TEST(Totals, AZeroSumGameStaysNeutralWithinItsLevel) {
     const Model model =
         model_from({"x = x*(y - z)", "y = y*(z - x)", "z = z*(x - y)"}, "[0.2, 0.5]");
@@ -87,8 +118,19 @@ TEST(SlowDecay, TheLeadingTermDecides) {
     // The leading term is positive, though only below 1e-9.
     EXPECT_EQ(fate("z^2*(1e-9 - z)").count(Outcome::extinction), 0);
     expect_at(sole(fate("z^2*(1e-4 - z)"), Outcome::equilibrium, Motion::steady), {1, 1e-4}, 1e-10);
+    // z stops at 1.5e-15, and at about exp(-40).
+    for (const char* rate :
+         {"-z^2*(z - 1e-15)*(z - 1.5e-15)/(z + 1e-15)^2", "-z^2*(1 - 2*exp(-100*(log(z) + 40)^2))"})
+        EXPECT_EQ(fate(rate).count(Outcome::extinction), 0) << rate;
     // This rate is 0 at x = 1 alone, as at a bifurcation.
     EXPECT_EQ(fate("z*(x - 1 - z)").count(Outcome::undecided), 8);
+}
+
+TEST(SlowDecay, ASlowLossBesideACycleMayEndInARefuge) {
+    const Model model = model_from({"x = x*(1 - x/4) - x*y/(1 + x)", "y = y*(x/(1 + x) - 0.5)",
+                                    "z = -1e-4*z*(z - 1e-9)*(z - 1e-8)/(z^2 + 1e-17)"},
+                                   "[0.1, 2]");
+    EXPECT_EQ(portrait_of(model, {}, 8, {.max_steps = 100'000}).count(Outcome::extinction), 0);
 }
 
 TEST(SlowDecay, ASpeciesDiesVerySlowlyBesideACycle) {

@@ -344,6 +344,9 @@ Quantity Terms::from_starts(const Term& term) {
         if (truth != Truth::yes) continue;
         ++count;
         may_be_more = may_be_more || !(counts_are_trusted || is_isolated_orbit(attractor));
+        // Two branches may have been joined by way of other levels.
+        if (attractor.is_branch && std::ranges::any_of(portrait_->totals, &Total::varies))
+            may_be_more = true;
     }
     Interval value = term.kind == TermKind::attractors  ? count_bounds(count, may_be_more)
                      : term.kind == TermKind::sometimes ? as_number(decide(count > 0, !open))

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "expr/interval.hpp"
+
 namespace omegamap {
 namespace {
 
@@ -46,6 +48,35 @@ bool lock_groups(const Matrix& slopes, Vector& rates) {
         rates(group).setConstant(rates(group).mean());
     }
     return true;
+}
+
+/// Whether intervals show population i's rate per head to be negative from this level down to where
+/// it underflows, with the survivors anywhere near their steady state.
+bool declines_all_the_way(DynamicalSystem& system, const SteadyState& steady, std::size_t i,
+                          double level) {
+    constexpr int most_enclosures = 4000;
+    constexpr double least_rate = 1e-250;
+    Evaluator<Interval> rates(system.field().system().rates());
+    rates.bind(as_decimals(system.field().parameters()));
+    for (std::size_t j = 0; j < system.size; ++j) {
+        rates.input(j) = has(steady.face.alive, j)
+                             ? plus_minus(steady.y[j], same_root * least_motion * system.scale(j))
+                             : Interval(absent);
+    }
+    rates.input(system.size) = Interval(0);
+    double width = 1;
+    for (int count = 0; count < most_enclosures; ++count) {
+        rates.input(i) = Interval(level - width, level);
+        rates.run();
+        if (!(rates.output(i).hi < 0)) {
+            width /= 2;
+            continue;
+        }
+        level -= width;
+        if (rates.output(i).lo > -least_rate || level < -highest_logarithm) return true;
+        width = std::min(2 * width, 4.0);
+    }
+    return false;
 }
 
 }  // namespace
@@ -197,14 +228,8 @@ std::optional<bool> declines_algebraically(DynamicalSystem& system, const Steady
         };
         if (!holds_round(family_reach, has_no_linear_term)) continue;
         ++slow;
-        const auto declines = [&](const State& at) {
-            return std::ranges::all_of(ray_lengths, [&](double length) {
-                const double rate = rate_at(at, i, y[i] - length);
-                return rate < 0 || (rate == 0 && length > negligible_depth);
-            });
-        };
         // By its own density, and not that of another which is dying faster.
-        if (!holds_round(same_root * least_motion, declines) ||
+        if (!declines_all_the_way(system, steady, i, y[i]) ||
             !(std::abs(rates[i] / rate_at(steady.y, i, y[i]) - 1) < 10 * same_rate))
             return false;
     }

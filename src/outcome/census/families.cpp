@@ -6,8 +6,8 @@
 namespace omegamap {
 namespace {
 
-/// For one link.
-constexpr int most_bisections = 300;
+/// For one link. A continuum of steady states is cheap to bisect, and may span hundreds of e-folds.
+constexpr int most_bisections = 300, most_steady_bisections = 8000;
 /// Members kept to link others to.
 constexpr std::size_t most_members = 2048;
 
@@ -27,7 +27,7 @@ Families::Link Families::bisect(const Member& a, const Member& b, const LimitMap
     if (gap <= resolution_) return Link::joined;
     if (gaps.size() >= jump_halvings && gap > jump_share * gaps[gaps.size() - jump_halvings])
         return Link::apart;
-    if (++bisections_ > most_bisections) return Link::unknown;
+    if (--bisections_left_ < 0) return Link::unknown;
     State start = a.state;
     for (std::size_t i = 0; i < start.size(); ++i) start[i] = (a.state[i] + b.state[i]) / 2;
     auto middle = limit(start);
@@ -60,7 +60,6 @@ Families::Link Families::link(Member a, Member b, const LimitMap& limit) {
     };
     if (a.map.work > 0 && !system_->forced() && !move_onto(a, b)) move_onto(b, a);
     std::vector<double> gaps;
-    bisections_ = 0;
     return bisect(a, b, limit, gaps);
 }
 
@@ -79,6 +78,8 @@ std::optional<std::size_t> Families::join(Attractor extent, const Member& member
     std::optional<std::size_t> found;
     bool in_doubt = false;
     for (const auto& [family, best] : nearest) {
+        const bool is_continuum = extent.motion == Motion::neutral && member.map.work == 0;
+        bisections_left_ = is_continuum ? most_steady_bisections : most_bisections;
         const Link result = link(*best.second, member, limit);
         in_doubt = in_doubt || result == Link::unknown;
         if (result != Link::joined) continue;

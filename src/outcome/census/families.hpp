@@ -44,7 +44,7 @@ private:
     Catalogue* catalogue_;
     double resolution_;
     std::vector<Entry> entries_;
-    int bisections_ = 0;
+    int bisections_left_ = 0;
 };
 
 }  // namespace omegamap

@@ -93,7 +93,7 @@ bool OdeSystem::enclose(std::size_t attractor, const Cycle& cycle,
     const auto core = core_neighbourhood(*this, cycle, invasion);
     if (!core) return false;
     catalogue_->add_region({attractor, core, cycle.map.section});
-    if (intervals_->add(attractor, cycle, centre)) return true;
+    if (core->is_lowered || intervals_->add(attractor, cycle, centre)) return true;
     if (const auto wide = wide_neighbourhood(*this, cycle, invasion, intervals_->orbits()))
         catalogue_->add_region({attractor, wide, cycle.map.section, true});
     return true;

@@ -86,7 +86,9 @@ public:
             layer, [&](Shell r) { return r.level > checked; },
             [&](Shell r) { return r.level > top - highest_logarithm; });
         if (!ceiling) return {};
-        return neighbourhood(*ceiling);
+        const auto made = neighbourhood(*ceiling);
+        made->is_lowered = ceiling->level < top;
+        return made;
     }
 
 private:

@@ -17,6 +17,8 @@ struct CycleNeighbourhood final : TrappingRegion {
     Mask free = 0;  ///< the variables of the ellipsoid
     /// No scaled component of a state in the ellipsoid is further than this from its centre.
     double reach = 0;
+    /// Its ceiling had to be lowered, so the dying may have a refuge above it.
+    bool is_lowered = false;
 
     bool captures(DynamicalSystem& system, const Visit& visit) const override;
     bool contains(const DynamicalSystem& system, const State& y) const override;

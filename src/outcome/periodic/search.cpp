@@ -83,7 +83,8 @@ bool is_neutral_on_other_grid(DynamicalSystem& system, const Cycle& cycle, const
 PeriodicSearch::PeriodicSearch(DynamicalSystem& system, Catalogue& catalogue)
     : system_(&system),
       catalogue_(&catalogue),
-      families_(system, catalogue, closed_orbit_resolution) {}
+      families_(system, catalogue, closed_orbit_resolution),
+      branches_(system, catalogue, 2 * branch_resolution) {}
 
 std::optional<Finding> PeriodicSearch::probe(const Recurrence& seen, const State* centre,
                                              std::uint64_t work) {
@@ -185,10 +186,13 @@ Finding PeriodicSearch::join_family(const Cycle& cycle, const State& y) {
     Attractor& orbit = measured->attractor;
     orbit.period = cycle.period;
     orbit.exponent = 0;
+    const Member member = closed_orbit_member(system, orbit, cycle.map, cycle.point);
     if (is_branch) {
-        // A steady state that Newton's method has taken for a cycle, or that the forcing leaves
-        // alone.
-        if (measured->size < system.resolved(same_state)) return {};
+        if (measured->size < system.resolved(same_state)) {
+            // Only under forcing is a steady state found this way.
+            if (!system.forced() || measured->size > least_cycle) return {};
+            orbit = system.steady_attractor({cycle.point, cycle.face, least_cycle}, 0);
+        }
         orbit.is_branch = true;
         orbit.exponent = std::log(cycle.multiplier()) / cycle.period;
         if (invasion) orbit.exponent = std::max(orbit.exponent, invasion->exponent);
@@ -199,11 +203,18 @@ Finding PeriodicSearch::join_family(const Cycle& cycle, const State& y) {
     } else if (has_slow_drift(system, cycle)) {
         return {};
     }
-    const Member member = closed_orbit_member(system, orbit, cycle.map, cycle.point);
-    const auto limit = [&](const State& start) {
-        return closed_orbit_from(system, start, cycle.face, cycle.map.work);
+    const auto limit = [&](const State& start) -> std::optional<Member> {
+        const auto near = closed_orbit_from(system, start, cycle.face, cycle.map.work);
+        if (!near || !is_branch) return near;
+        // Between two weakly attracting cycles every orbit nearly closes.
+        const auto found = system.cycle_near({near->map, cycle.face, near->state}, nullptr);
+        if (!found || found->stability() != Stability::attracts) return {};
+        auto exact = system.measure(found->map, cycle.face, found->point, Motion::periodic);
+        if (!exact) return {};
+        exact->attractor.period = found->period;
+        return closed_orbit_member(system, exact->attractor, found->map, found->point);
     };
-    const auto family = families_.join(std::move(orbit), member, limit);
+    const auto family = (is_branch ? branches_ : families_).join(std::move(orbit), member, limit);
     if (!family) return {};
     const auto [checked, is_new] = checked_families_.try_emplace(*family);
     if (is_new) checked->second = is_neutral_on_other_grid(system, cycle, y);

@@ -40,7 +40,7 @@ private:
 
     DynamicalSystem* system_;
     Catalogue* catalogue_;
-    Families families_;
+    Families families_, branches_;
     std::vector<KnownCycle> cycles_;
     std::vector<Cycle> folds_;
     std::map<std::size_t, bool> checked_families_;  ///< whether another grid has each too

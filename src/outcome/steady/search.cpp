@@ -37,6 +37,19 @@ bool has_inflow(DynamicalSystem& system, const SteadyState& steady) {
                                [&](std::size_t i) { return low[i] > 2 * std::abs(high[i]); });
 }
 
+/// Whether the rate of each rare survivor is 0 because the dying are absent, and not because its
+/// terms are lost in rounding: so it is 0 too when they are common, and the others are moved.
+bool rare_survivors_are_frozen(DynamicalSystem& system, const SteadyState& steady) {
+    const auto rare = members(system.rarer_than(steady.y, -std::log(least_motion)));
+    if (rare.empty()) return true;
+    State y = system.perturbed(steady.y, steady.face.alive, family_reach, 0);
+    for (const std::size_t i : rare) y[i] = system.top(i);
+    const State rates = system.rates(y, 0);
+    // Diffusion leaves some rounding in a mean.
+    const double noise = system.cells() > 0 ? least_drift : 0;
+    return std::ranges::all_of(rare, [&](std::size_t i) { return std::abs(rates[i]) <= noise; });
+}
+
 }  // namespace
 
 SteadySearch::SteadySearch(DynamicalSystem& system, Catalogue& catalogue)
@@ -239,7 +252,9 @@ Finding SteadySearch::arrive(const State& y, Mask dying) {
     const auto [same, kind, exponent] = known(*steady, fresh);
     if (kind == Kind::enclosed) return {.new_region = fresh};
     if (kind == Kind::neutral || kind == Kind::branch) {
-        if (!keep_declining(system, y, dying)) return {};
+        if (!keep_declining(system, y, dying) ||
+            (kind == Kind::neutral && !rare_survivors_are_frozen(system, *steady)))
+            return {};
         Attractor attractor = system.steady_attractor(*steady, kind == Kind::branch ? exponent : 0);
         attractor.is_branch = kind == Kind::branch;
         if (kind == Kind::neutral) attractor.motion = Motion::neutral;
