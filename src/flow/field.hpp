@@ -23,6 +23,9 @@ public:
     void bind(std::span<const double> parameters, const Forcing& forcing,
               std::span<const double> units);
 
+    /// If the equations conserve a total, nothing damps the rounding of a step along it.
+    bool has_totals = false;
+
     System& system() const { return *system_; }
     std::span<const double> parameters() const { return parameters_; }
     /// Null if the system has no invariant boundary to keep clear of.

@@ -82,6 +82,10 @@ void Integrator::reconsider_stepper() {
 
 bool Integrator::advance(double longest) {
     reconsider_stepper();
+    // In so many of the fastest time scales, rounding moves a total by about 1e-10.
+    constexpr double longest_neutral_step = 1e6;
+    if (stiff_ && field_->has_totals)
+        h_ = std::min(h_, longest_neutral_step / field_->spectral_radius());
     const double period = field_->period();
     for (bool rejected = false; h_ >= shortest_step; rejected = true) {
         double h = std::min(h_, longest);

@@ -72,9 +72,11 @@ TEST(Totals, TwoCyclesOnEachLevelAreTwoBranches) {
     // T = u + x is constant, and the stable cycles have r^2 = T and 1.2 T.
     const Model model = parse_model(R"toml(
         signed = ["u", "v", "x"]
-        definitions = { s = "(u^2 + v^2)/(u + x)", g = "-4*(s - 1)*(s - 1.1)*(s - 1.2)/(1 + s^3)" }
         equations = { u = "g*u - v", v = "g*v + u", x = "v - g*u" }
-        starts = { u = [0, 0.1], v = [0.8, 1.6], x = [1, 1.5] }
+        starts = { u = [-1, 1], v = [0.5, 2.2], x = [2, 3] }
+        [definitions]
+        s = "u^2 + v^2"
+        g = "-(s - (u + x))*(s - 1.1*(u + x))*(s - 1.2*(u + x))"
         )toml");
     for (const std::uint64_t seed : {1, 2}) {
         const auto classifier = make_classifier(model, {});

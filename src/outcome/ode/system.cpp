@@ -25,6 +25,7 @@ bool OdeSystem::bind(std::span<const double> parameters, const Forcing& forcing,
     field().bind(parameters, forcing, units_);
     period_ = field().period();
     totals = conserved_totals(equations(), conserved_, parameters, units_);
+    field().has_totals = !conserved_.empty();
     integrator.check_every_step(precautions.check_every_step);
     return true;
 }
