@@ -86,7 +86,7 @@ public:
             layer, [&](Shell r) { return r.level > checked; },
             [&](Shell r) { return r.level > top - highest_logarithm; });
         if (!ceiling) return {};
-        const auto made = neighbourhood(*ceiling);
+        auto made = neighbourhood(*ceiling);
         made->is_lowered = ceiling->level < top;
         return made;
     }

@@ -204,7 +204,7 @@ Finding PeriodicSearch::join_family(const Cycle& cycle, const State& y) {
         return {};
     }
     const auto limit = [&](const State& start) -> std::optional<Member> {
-        const auto near = closed_orbit_from(system, start, cycle.face, cycle.map.work);
+        auto near = closed_orbit_from(system, start, cycle.face, cycle.map.work);
         if (!near || !is_branch) return near;
         // Between two weakly attracting cycles every orbit nearly closes.
         const auto found = system.cycle_near({near->map, cycle.face, near->state}, nullptr);
