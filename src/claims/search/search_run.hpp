@@ -11,6 +11,8 @@ struct SearchRun {
     std::uint64_t seed = 1;
     std::uint64_t number = 0;  ///< among the claim's runs
     std::uint64_t budget = 0;  ///< points
+    /// Tried before any others: the parameters of other claims' witnesses.
+    std::vector<std::vector<double>> first_points{};
 };
 
 /// Samples where the hypothesis holds, tries its edges exactly and from just inside, and climbs
