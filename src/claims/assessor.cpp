@@ -3,14 +3,12 @@
 namespace omegamap {
 namespace {
 
-/// Overlapping values are called equal only if known to this share of their magnitude.
-constexpr double loosest_agreement = 1e-4;
 /// Trajectories are computed from doubles, so they cannot tell a point this near a threshold,
 /// relatively, from one on its other side.
 constexpr double trajectory_resolution = 1e-12;
 
 ConditionValue negated(const ConditionValue& a) {
-    return {opposite(a.truth), {-a.margin.relative, -a.margin.absolute}};
+    return {opposite(a.truth), {-a.margin.relative, -a.margin.absolute}, a.rests_on_agreement};
 }
 
 /// A margin that has the sign of the truth, whatever hinted at it.
@@ -51,9 +49,11 @@ bool too_close_for_trajectories(const ConditionValue& a) {
 
 }  // namespace
 
-Assessor::Assessor(const Model& assessed)
+Assessor::Assessor(const Model& assessed) : Assessor(assessed, compile_claims(assessed)) {}
+
+Assessor::Assessor(const Model& assessed, Program compiled)
     : model(assessed),
-      program(compile_claims(assessed)),
+      program(std::move(compiled)),
       terms(assessed, program),
       cache_(program.conditions.size()) {}
 
@@ -69,10 +69,10 @@ ConditionValue Assessor::comparison(const Condition& condition) {
         truth = compare(condition.op, exact, Interval());
     }
     const double magnitude = sides[0].magnitude + sides[1].magnitude;
-    if (truth == Truth::unknown && condition.op == Op::equal && condition.needs.computed &&
-        terms.evidence() != Evidence::certified) {
-        truth = decide(difference.finite() && difference.width() <= loosest_agreement * magnitude,
-                       false);
+    if (truth == Truth::unknown && condition.op != Op::less && condition.needs.computed &&
+        terms.evidence() != Evidence::certified && difference.finite() &&
+        difference.width() <= same_value_share * magnitude) {
+        return consistent({Truth::yes, {}, condition.op == Op::less_equal});
     }
     const bool counts = condition.needs.terms && !condition.needs.computed;
     if (counts || (condition.op == Op::equal && truth == Truth::yes)) return consistent({truth});
@@ -85,12 +85,15 @@ ConditionValue Assessor::junction(const Condition& condition) {
     // "a or b" is "not (not a and not b)".
     const bool any = condition.kind == Condition::Kind::any;
     ConditionValue result{Truth::yes};
+    Truth strict = Truth::yes;
     for (const std::size_t index : condition.parts) {
         const ConditionValue next = any ? negated(part(index)) : part(index);
         result = {both(result.truth, next.truth),
                   {joint_margin(result.margin.relative, next.margin.relative),
                    joint_margin(result.margin.absolute, next.margin.absolute)}};
+        strict = both(strict, next.rests_on_agreement ? Truth::unknown : next.truth);
     }
+    result.rests_on_agreement = strict != result.truth;
     return consistent(any ? negated(result) : result);
 }
 
@@ -100,7 +103,8 @@ ConditionValue Assessor::compute(const Condition& condition) {
         case Condition::Kind::negation: return negated(part(condition.parts.front()));
         case Condition::Kind::term: {
             const Quantity term = terms.term(condition.index);
-            return consistent({decide(term.value.lo == 1, term.value.hi == 0), term.margin});
+            return consistent({decide(term.value.lo == 1, term.value.hi == 0), term.margin,
+                               term.rests_on_agreement});
         }
         default: return junction(condition);
     }
@@ -131,9 +135,12 @@ Assessment Assessor::assess(std::size_t claim) {
     result.conclusion = evaluate(compiled.conclusion);
     result.verdict =
         verdict_of(result.hypothesis.truth, result.conclusion.truth, model.claims[claim].both_ways);
-    const bool fragile =
-        result.verdict == Verdict::violated && compiled.needs.portrait && terms.portrait() &&
-        (too_close_for_trajectories(result.given) || too_close_for_trajectories(result.hypothesis));
+    const bool fragile = result.verdict == Verdict::violated &&
+                         (result.given.rests_on_agreement || result.hypothesis.rests_on_agreement ||
+                          result.conclusion.rests_on_agreement ||
+                          (compiled.needs.portrait && terms.portrait() &&
+                           (too_close_for_trajectories(result.given) ||
+                            too_close_for_trajectories(result.hypothesis))));
     if (fragile || (result.given.truth == Truth::unknown && result.verdict != Verdict::outside)) {
         result.verdict = Verdict::unknown;
     }

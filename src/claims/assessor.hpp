@@ -9,6 +9,8 @@ namespace omegamap {
 struct ConditionValue {
     Truth truth = Truth::unknown;
     Margin margin = {};
+    /// It would be unknown if `<=` did not hold where the sides agree within their errors.
+    bool rests_on_agreement = false;
 };
 
 struct Assessment {
@@ -23,6 +25,7 @@ class Assessor {
 public:
     /// The model must outlive this. Throws InputError if a claim makes no sense.
     explicit Assessor(const Model& assessed);
+    Assessor(const Model& assessed, Program compiled);
     Assessor(const Assessor&) = delete;
     Assessor& operator=(const Assessor&) = delete;
 
@@ -35,6 +38,10 @@ public:
     /// The strongest evidence on which the claim is violated, if any is enough. A proof counts
     /// only if the portrait, where there is one, agrees with it.
     std::optional<Evidence> refutation(std::size_t claim, const Portrait* portrait);
+    /// Why a claim's verdict, a condition or an expression is unknown; empty if it is not.
+    std::optional<Doubt> doubt(std::size_t claim);
+    std::optional<Doubt> doubt_of_condition(std::size_t condition);
+    std::optional<Doubt> doubt_of_expression(std::size_t expression);
 
 private:
     struct CachedValue {

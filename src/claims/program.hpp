@@ -1,6 +1,7 @@
 // A model's claims, compiled: logic over comparisons, whose sides are tapes that read terms.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -40,9 +41,13 @@ struct Term {
     TermKind kind = TermKind::equilibria;
     std::optional<Outcome> outcome;
     std::size_t variable = 0;
-    std::size_t arguments = 0;  ///< an expression, with one output for each
-    std::size_t rates = 0;      ///< of stable_at: an expression that is 0 at an equilibrium
-    bool is_affine = false;     ///< its one argument is, in the state
+    /// An expression, with one output for each. For `without`, the parameters that it reads.
+    std::size_t arguments = 0;
+    std::size_t rates = 0;   ///< of a state: an expression that is 0 at an equilibrium
+    bool is_affine = false;  ///< its one argument is, in the state
+    bool is_condition = false;
+    std::size_t subsystem = 0;  ///< of `without` and `invasion`
+    std::size_t inner = 0;      ///< of `without`: a condition or an expression of the subsystem
     Needs needs;
     std::string text;
 };
@@ -68,17 +73,33 @@ struct CompiledClaim {
     Needs needs;
 };
 
+struct Program;
+
+/// A model with some populations absent, and what the claims ask of it.
+struct CompiledSubsystem {
+    std::uint64_t absent = 0;  ///< a bit for each variable
+    std::shared_ptr<const Model> model;
+    std::shared_ptr<const Program> program;
+};
+
 /// Its parts refer to one another by index.
 struct Program {
     std::vector<Expression> expressions;
     std::vector<Term> terms;
     std::vector<Condition> conditions;
     std::vector<CompiledClaim> claims;
+    std::vector<CompiledSubsystem> subsystems;
     std::size_t period = 0;  ///< an expression, which is 0 if the model has no period
+    std::size_t sizes = 0;   ///< one with the size of each signed variable's start box, else 0
 
     /// The comparisons and terms that a condition is made of.
     std::vector<std::size_t> leaves(std::size_t condition) const;
+    /// The terms that a condition reads, also through other terms, but not within subsystems.
+    std::vector<std::size_t> terms_of(std::size_t condition) const;
 };
+
+/// Sorted, and each once.
+void sort_out(std::vector<std::size_t>& indices);
 
 /// Throws InputError if a claim makes no sense.
 Program compile_claims(const Model& model);

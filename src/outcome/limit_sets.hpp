@@ -7,16 +7,10 @@
 
 #include "flow/step.hpp"
 #include "linear/dense.hpp"
+#include "model/mask.hpp"
 #include "outcome/portrait.hpp"
 
 namespace omegamap {
-
-/// A set of variables.
-using Mask = std::uint64_t;
-
-constexpr Mask bit(std::size_t i) { return Mask{1} << i; }
-constexpr bool has(Mask mask, std::size_t i) { return (mask >> i & 1) != 0; }
-std::vector<std::size_t> members(Mask mask);
 
 inline constexpr double infinite = std::numeric_limits<double>::infinity();
 

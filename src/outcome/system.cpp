@@ -7,13 +7,6 @@
 
 namespace omegamap {
 
-std::vector<std::size_t> members(Mask mask) {
-    std::vector<std::size_t> found;
-    for (; mask != 0; mask &= mask - 1)
-        found.push_back(static_cast<std::size_t>(std::countr_zero(mask)));
-    return found;
-}
-
 DynamicalSystem::DynamicalSystem(const Equations& equations, const Numerics& settings, Meter& work)
     : numerics(settings),
       meter(work),

@@ -7,6 +7,7 @@
 #include "atlas/storage/lock.hpp"
 #include "atlas/version_warning.hpp"
 #include "atlas/writer.hpp"
+#include "claims/slips.hpp"
 #include "model/read.hpp"
 #include "omegamap/error.hpp"
 #include "survey/parallel/dispatch.hpp"
@@ -107,6 +108,7 @@ RunProgress run_survey(const World& world, const fs::path& survey_file, const fs
     });
     const Survey survey = reader->survey();
     if (const auto warning = version_warning(*reader)) warn(world, options, *warning);
+    for (const std::string& slip : warnings_of_wording(survey.model)) warn(world, options, slip);
     const RemainingWork found = find_remaining_work(world, *reader, options.stop);
     reader.reset();
     if (found.damaged > 0) {

@@ -168,13 +168,13 @@ bool Domain::has_constants() const {
     });
 }
 
-Regularity Domain::near(const Box& box) {
+Regularity Domain::near(const Box& box, const Interval& time) {
     Box wider;
     for (std::size_t i = 0; i < box.size(); ++i) {
         const bool is_boundary = !is_signed_[i] && box[i].lo == 0;
         wider.emplace_back(is_boundary ? 0 : next_down(box[i].lo), next_up(box[i].hi));
     }
-    return on(wider, whole_line, false);
+    return on(wider, time, false);
 }
 
 Regularity Domain::in_orthant(const Interval& time) {

@@ -66,7 +66,7 @@ public:
     /// Of the parts that use parameters only.
     bool has_constants() const;
     /// Round a box, which may touch the boundary: there it speaks of the side within the orthant.
-    Regularity near(const Box& box);
+    Regularity near(const Box& box, const Interval& time = whole_line);
     /// Wherever every population is positive, at each of these times.
     Regularity in_orthant(const Interval& time = whole_line);
 

@@ -12,14 +12,15 @@
 
 namespace omegamap {
 
-bool has_equilibria(const Model& model) {
-    if (model.space) return false;
+bool uses_time(const Model& model) {
     Symbols symbols(model);
     const std::vector<Node> equations = symbols.equations();
     const Node time = symbols.time();
     const std::vector<Node> parts = symbols.graph.parts(equations);
-    return !std::binary_search(parts.begin(), parts.end(), time);
+    return std::binary_search(parts.begin(), parts.end(), time);
 }
+
+bool has_equilibria(const Model& model) { return !model.space && !uses_time(model); }
 
 struct EquilibriumFinder::State {
     explicit State(const Model& own)
@@ -118,6 +119,12 @@ Spectrum EquilibriumFinder::spectrum_at(std::span<const double> parameters, cons
     if (state_->is_on_level && level.may_hold(state))
         return state_->keeps_shares(parameters) ? state_->spectrum(state, &level) : Spectrum{};
     return state_->model.shares.empty() ? state_->spectrum(state, nullptr) : Spectrum{};
+}
+
+bool EquilibriumFinder::is_regular(std::span<const double> parameters, const Box& state) {
+    Domain& domain = state_->domain;
+    domain.bind(parameters);
+    return (state.empty() ? domain.in_orthant() : domain.near(state)) >= Regularity::lipschitz;
 }
 
 }  // namespace omegamap

@@ -41,6 +41,7 @@ struct Equilibria {
     std::size_t effort = 0;  ///< of the subdivision, in interval operations, roughly
 };
 
+bool uses_time(const Model& model);
 /// False for a model in space or with t in its equations, whose list is empty and incomplete.
 bool has_equilibria(const Model& model);
 
@@ -58,6 +59,9 @@ public:
     /// state is no equilibrium, may be outside the domain, or the equations have no derivative
     /// there.
     Spectrum spectrum_at(std::span<const double> parameters, const Box& state);
+    /// Whether the equations are proved to be locally Lipschitz round a state, or with an empty one
+    /// wherever the populations are positive.
+    bool is_regular(std::span<const double> parameters, const Box& state = {});
 
 private:
     struct State;

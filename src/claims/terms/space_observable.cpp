@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "claims/terms/space_terms.hpp"
+#include "linear/grid_operator.hpp"
 
 namespace omegamap {
 namespace {
@@ -131,6 +132,45 @@ Interval SpaceTerms::mean_on(const Attractor& attractor, const Observable& obser
         integral = integral + plus_minus(0, std::abs(means[k].mid() - chord) * trace.weight(k) / 2);
     }
     return integral / Interval(times.back() - times.front());
+}
+
+Attractor SpaceTerms::empty_habitat() const {
+    Attractor empty;
+    empty.motion = Motion::steady;
+    empty.min = empty.max = std::vector<double>(model_->variables.size());
+    if (habitat_)
+        empty.trace = {
+            {0}, std::vector<double>(empty.max.size() * SpaceGrid(*habitat_).cells()), {}};
+    return empty;
+}
+
+Interval SpaceTerms::invasion(const Attractor& steady, const std::vector<std::size_t>& invaders,
+                              const std::function<Box(const Box& state)>& matrix) const {
+    const std::optional<SpaceGrid> own = grid_of(steady);
+    if (!own || steady.motion != Motion::steady || steady.is_branch) return undefined_interval;
+    Values values;
+    for (std::size_t k = 0; k < grid_count; ++k) {
+        Attractor there = steady;
+        there.trace.states = own->resampled(steady.trace.states, grids_[k]);
+        const ProfileTrace trace(*model_, grids_[k], there);
+        // The eigenvalue rises with every entry.
+        SpaceOperator least{&grids_[k], invaders, {}}, greatest = least;
+        for (std::size_t cell = 0; cell < grids_[k].cells(); ++cell) {
+            for (const Interval& entry : matrix(trace.state(0, cell, false))) {
+                if (!entry.finite()) return undefined_interval;
+                least.local.push_back(entry.lo);
+                greatest.local.push_back(entry.hi);
+            }
+        }
+        const auto principal = [&](const SpaceOperator& a) {
+            const Estimate found = invaders.size() == 1
+                                       ? principal_eigenvalue(grids_[k], invaders.front(), a.local)
+                                       : right_edge(a).abscissa;
+            return plus_minus(found.value, found.error);
+        };
+        values[k] = hull(principal(least), principal(greatest));
+    }
+    return extrapolated(values);
 }
 
 }  // namespace omegamap

@@ -40,6 +40,12 @@ public:
     /// As `limit_on` and `mean_on`, over time and space.
     Interval limit_on(const Attractor& attractor, const Observable& observable, bool lower) const;
     Interval mean_on(const Attractor& attractor, const Observable& observable) const;
+    /// The steady state in which every variable is 0.
+    Attractor empty_habitat() const;
+    /// The principal eigenvalue of some variables' diffusion plus a matrix with no negative entry
+    /// off its diagonal, which depends on the state of a steady attractor at each place.
+    Interval invasion(const Attractor& steady, const std::vector<std::size_t>& invaders,
+                      const std::function<Box(const Box& state)>& matrix) const;
 
 private:
     /// Each has about twice the cells of the one before along each axis.

@@ -3,44 +3,12 @@
 #include <array>
 
 #include "claims/algebra/exact.hpp"
-#include "claims/terms/conserved_range.hpp"
 #include "claims/terms/observable.hpp"
 #include "claims/terms/resolving_gap.hpp"
+#include "claims/terms/subsystem.hpp"
 
 namespace omegamap {
 namespace {
-
-Quantity plain_quantity(const Interval& value) {
-    return {value,
-            value.finite() ? value.size() : std::min(std::abs(value.lo), std::abs(value.hi))};
-}
-
-Interval count_bounds(double seen, bool may_be_more) {
-    return may_be_more ? Interval(seen, unlimited) : Interval(seen);
-}
-
-/// Relative: the damping ratio of the least damped pair of eigenvalues, which goes on above 1
-/// when they are real. Absolute: the slowest decay against the fastest rate.
-Margin stability_margin(const Spectrum& spectrum) {
-    const auto& values = spectrum.eigenvalues;
-    if (values.empty()) return {};
-    double fastest = 0;
-    double damping = unlimited;
-    for (std::size_t i = 0; i < values.size(); ++i) {
-        fastest = std::max(fastest, std::abs(values[i]));
-        for (std::size_t j = 0; j < i; ++j) {
-            const double size = 2 * std::sqrt(std::abs(values[i] * values[j]));
-            damping = std::min(damping, -(values[i] + values[j]).real() / size);
-        }
-    }
-    const double decay = -values.front().real();
-    if (decay <= 0 || values.size() == 1) damping = decay / std::abs(values.front());
-    return {damping, decay / fastest};
-}
-
-Quantity stability(const Spectrum& spectrum) {
-    return {as_number(spectrum.stable), 1, stability_margin(spectrum)};
-}
 
 bool has_value(const Expression& expression, const Evaluator<Interval>& evaluator) {
     return all_defined(expression.restrictions,
@@ -55,22 +23,16 @@ bool sits_on_jump(const Expression& expression, const Evaluator<Interval>& evalu
     });
 }
 
-bool is_isolated_orbit(const Attractor& attractor) {
-    return attractor.motion <= Motion::periodic && !attractor.is_branch;
-}
-
-/// Whether the starts on an attractor do what a term asks of them.
-Truth conforms(const Term& term, const Attractor& attractor) {
-    const Outcome outcome = attractor.outcome;
-    if (term.kind == TermKind::permanent) {
-        return truth_of(outcome != Outcome::extinction && outcome != Outcome::unbounded);
-    }
-    if (term.kind != TermKind::dies) return truth_of(!term.outcome || outcome == term.outcome);
-    if (outcome == Outcome::unbounded) return Truth::unknown;
-    return truth_of(dies_out(attractor, term.variable));
-}
-
 }  // namespace
+
+Quantity plain_quantity(const Interval& value) {
+    return {value,
+            value.finite() ? value.size() : std::min(std::abs(value.lo), std::abs(value.hi))};
+}
+
+Interval count_bounds(double seen, bool may_be_more) {
+    return may_be_more ? Interval(seen, unlimited) : Interval(seen);
+}
 
 std::string_view name(Evidence evidence) {
     constexpr std::array names{"sampled", "confirmed", "certified"};
@@ -78,10 +40,14 @@ std::string_view name(Evidence evidence) {
 }
 
 Terms::Terms(const Model& model, const Program& program)
-    : model_(&model), program_(&program), forcing_(model) {
+    : model_(&model), program_(&program), is_forced_(uses_time(model)), forcing_(model) {
     for (const Expression& entry : program.expressions) evaluators_.emplace_back(entry.tape);
-    if (model.space) space_ = std::make_unique<SpaceTerms>(model);
+    if (model.space && !model.variables.empty()) space_ = std::make_unique<SpaceTerms>(model);
+    for (const CompiledSubsystem& each : program.subsystems)
+        subsystems_.push_back(std::make_unique<Subsystem>(model, each));
 }
+
+Terms::~Terms() = default;
 
 void Terms::move_to(std::span<const double> parameters) {
     parameters_.assign(parameters.begin(), parameters.end());
@@ -91,6 +57,9 @@ void Terms::move_to(std::span<const double> parameters) {
     bound_.assign(evaluators_.size(), false);
     solved_alone_ = 0;
     equilibria_.reset();
+    boundary_sinks_.reset();
+    has_sought_limit_ = false;
+    for (const auto& each : subsystems_) each->move_to(parameters);
     if (space_) space_->move_to(parameters);
     values_.assign(program_->terms.size(), std::nullopt);
 }
@@ -113,6 +82,26 @@ EquilibriumFinder& Terms::finder() {
 const Equilibria& Terms::equilibria() {
     if (!equilibria_) equilibria_ = finder().find(parameters_);
     return *equilibria_;
+}
+
+const Equilibria& Terms::boundary_sinks() {
+    if (!sink_finder_) sink_finder_ = std::make_unique<BoundarySinks>(*model_);
+    if (!boundary_sinks_) boundary_sinks_ = sink_finder_->find(parameters_, finder());
+    return *boundary_sinks_;
+}
+
+const std::optional<Box>& Terms::global_limit() {
+    if (!limit_finder_) limit_finder_ = std::make_unique<GlobalLimit>(*model_);
+    if (!has_sought_limit_) global_limit_ = limit_finder_->find(parameters_);
+    has_sought_limit_ = true;
+    return global_limit_;
+}
+
+std::size_t Terms::effort() const {
+    std::size_t sum =
+        (equilibria_ ? equilibria_->effort : 0) + (boundary_sinks_ ? boundary_sinks_->effort : 0);
+    for (const auto& each : subsystems_) sum += each->assessor.terms.effort();
+    return sum;
 }
 
 const Alone& Terms::alone(std::size_t variable) {
@@ -159,15 +148,19 @@ Interval Terms::result_of(std::size_t expression, const Box& state, const Interv
                : undefined_interval;
 }
 
-std::vector<Quantity> Terms::measured(std::size_t expression, const Box& state) {
+std::vector<Quantity> Terms::measured(std::size_t expression, const Box& state,
+                                      const Interval& time) {
     const Expression& entry = program_->expressions[expression];
-    // All times, since nothing says that the expression repeats with the model's period.
-    const Interval time = entry.reads_time ? Interval(0, unlimited) : Interval();
     const Evaluator<Interval>& evaluator = run(expression, state, time);
     const Tape& tape = entry.tape;
     if (!has_value(entry, evaluator)) return std::vector<Quantity>(entry.results);
     std::vector<double> sizes(tape.slots());
     for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = std::abs(evaluator.slot(i).mid());
+    // The error of a signed variable does not shrink as it nears 0.
+    for (std::size_t i = 0; i < state.size(); ++i) {
+        if (model_->variables[i].is_signed)
+            sizes[i] = std::max(sizes[i], run(program_->sizes, {}, {}).output(i).mid());
+    }
     for (const std::size_t index : entry.terms) {
         sizes[model_->variables.size() + 1 + index] = term(index).magnitude;
     }
@@ -187,7 +180,11 @@ std::vector<Quantity> Terms::measured(std::size_t expression, const Box& state) 
     return result;
 }
 
-std::vector<Quantity> Terms::outputs(std::size_t expression) { return measured(expression, {}); }
+std::vector<Quantity> Terms::outputs(std::size_t expression) {
+    // All times, since nothing says that the expression repeats with the model's period.
+    const bool varies = program_->expressions[expression].reads_time;
+    return measured(expression, {}, varies ? Interval(0, unlimited) : Interval());
+}
 
 Box Terms::exact(std::size_t expression) {
     const Expression& entry = program_->expressions[expression];
@@ -239,6 +236,7 @@ Quantity Terms::compute(const Term& term) {
     switch (term.kind) {
         case TermKind::equilibria:
         case TermKind::stable:
+        case TermKind::unstable:
         case TermKind::star: return from_equilibria(term);
         case TermKind::stable_at: return stable_at(term);
         case TermKind::alone:
@@ -261,162 +259,12 @@ Quantity Terms::compute(const Term& term) {
             const Average average = mean_over_period(at, forcing);
             return {average.value, average.size};
         }
+        case TermKind::without: return without(term);
+        case TermKind::invasion: return invasion(term);
         case TermKind::limsup:
         case TermKind::liminf: return from_attractors(term);
         default: return from_starts(term);
     }
-}
-
-Quantity Terms::stable_at(const Term& term) {
-    Box state;
-    for (const Quantity& side : outputs(term.arguments)) state.push_back(side.value);
-    Spectrum spectrum = finder().spectrum_at(parameters_, state);
-    if (evidence_ == Evidence::sampled || spectrum.stable == Truth::unknown) {
-        return stability(spectrum);
-    }
-    // Intervals show only that the state may be an equilibrium. That is enough to prove that it
-    // is no stable one, but not that it is.
-    const Box rates = exact(term.rates);
-    const bool needs_proof = evidence_ == Evidence::certified && spectrum.stable == Truth::yes;
-    if (!std::ranges::all_of(rates, needs_proof ? &Interval::is_zero : &Interval::may_be_zero)) {
-        spectrum.stable = Truth::unknown;
-    }
-    return stability(spectrum);
-}
-
-Quantity Terms::from_equilibria(const Term& term) {
-    const Equilibria& found = equilibria();
-    const auto count = static_cast<double>(found.list.size());
-    if (term.kind == TermKind::equilibria) return {count_bounds(count, !found.complete), count};
-    const bool unique = found.complete && found.list.size() == 1;
-    if (term.kind == TermKind::stable)
-        return stability(unique ? found.list[0].spectrum : Spectrum{});
-    if (!unique) return {};
-    const Box& state = found.list[0].enclosure;
-    for (const std::size_t i : program_->expressions[term.arguments].cut_angles) {
-        if (may_reach_pi(state[i])) return {};
-    }
-    return measured(term.arguments, state).front();
-}
-
-/// What holds of all positive starts, whichever were drawn. A stable equilibrium attracts some. If
-/// the equations are Lipschitz, an orbit can settle only at an equilibrium, and there is one if the
-/// system is uniformly permanent or, by Poincare and Bendixson, if one orbit in the plane lasts.
-/// Neither holds with an angle, which may rotate for ever.
-Quantity Terms::deduced(const Term& term) {
-    const Equilibria& found = equilibria();
-    Attractor sink;
-    sink.outcome = Outcome::equilibrium;
-    const bool counts = conforms(term, sink) == Truth::yes;
-    // A portrait speaks of its own starts, which may all miss a basin.
-    const auto sinks = std::count_if(found.list.begin(), found.list.end(), [&](const auto& entry) {
-        return !portrait_ && entry.spectrum.stable == Truth::yes;
-    });
-    const bool needs_equilibrium =
-        term.kind != TermKind::permanent ||
-        (std::ranges::none_of(model_->variables, &Variable::is_angle) &&
-         (model_->variables.size() <= 2 || (uniform_permanence && !portrait_)));
-    const bool ruled_out = counts && needs_equilibrium && found.lipschitz && found.list.empty();
-    if (term.kind == TermKind::attractors) {
-        return {
-            {counts ? static_cast<double>(sinks) : 0, ruled_out && term.outcome ? 0 : unlimited}};
-    }
-    const bool some = term.kind == TermKind::sometimes;
-    return {as_number(
-        decide(some && counts && sinks > 0, ruled_out || (!some && !counts && sinks > 0)))};
-}
-
-/// Whether orbits settle or keep moving mostly turns on the stability of the equilibrium.
-Margin Terms::hint(const Term& term) {
-    if (!with_hints) return {};
-    if (term.outcome != Outcome::equilibrium && term.outcome != Outcome::limit_cycle) return {};
-    const Equilibria& found = equilibria();
-    if (found.list.size() != 1) return {};
-    const Margin margin = stability_margin(found.list[0].spectrum);
-    return term.outcome == Outcome::equilibrium ? margin
-                                                : Margin{-margin.relative, -margin.absolute};
-}
-
-Quantity Terms::from_starts(const Term& term) {
-    if (!portrait_ && !with_hints && evidence_ != Evidence::certified) return {};
-    if (!portrait_) return {deduced(term).value, 1, hint(term)};
-    // Short of sampled evidence, there is always one more start that might do anything.
-    const bool open = portrait_->count(Outcome::undecided) > 0 || portrait_->attractors.empty() ||
-                      evidence_ != Evidence::sampled;
-    Truth all = open ? Truth::unknown : Truth::yes;
-    double count = 0;
-    bool may_be_more = open;
-    for (const Attractor& attractor : portrait_->attractors) {
-        const Truth truth = conforms(term, attractor);
-        all = both(all, truth);
-        if (truth != Truth::yes) continue;
-        ++count;
-        may_be_more = may_be_more || !(counts_are_trusted || is_isolated_orbit(attractor));
-        // Two branches may have been joined by way of other levels.
-        if (attractor.is_branch && std::ranges::any_of(portrait_->totals, &Total::varies))
-            may_be_more = true;
-    }
-    Interval value = term.kind == TermKind::attractors  ? count_bounds(count, may_be_more)
-                     : term.kind == TermKind::sometimes ? as_number(decide(count > 0, !open))
-                                                        : as_number(all);
-    if (Interval cut = value; !value.is_point() && narrow(cut, deduced(term).value)) value = cut;
-    return {value, 1, hint(term)};
-}
-
-Interval Terms::on_attractor(const Term& term, const Attractor& attractor,
-                             const Observable& observable) {
-    const bool lower = term.kind == TermKind::liminf, average = term.kind == TermKind::mean;
-    if (space_) {
-        return average ? space_->mean_on(attractor, observable)
-                       : space_->limit_on(attractor, observable, lower);
-    }
-    for (const std::size_t i : program_->expressions[term.arguments].cut_angles) {
-        if (may_reach_pi(*model_, attractor, i)) return undefined_interval;
-    }
-    if (attractor.is_branch && std::ranges::none_of(portrait_->totals, &Total::varies))
-        return on_attractor(term, only_member(attractor), observable);
-    return average ? mean_on(*model_, attractor, observable)
-                   : limit_on(*model_, attractor, observable, lower);
-}
-
-Quantity Terms::from_attractors(const Term& term) {
-    if (!portrait_ || portrait_->attractors.empty()) return {};
-    const Expression& argument = program_->expressions[term.arguments];
-    Observable observable;
-    observable.at = [&](const Box& state, double time) {
-        return result_of(term.arguments, state, Interval(time));
-    };
-    const std::size_t slot = argument.tape.outputs.front();
-    if (slot < model_->variables.size()) observable.variable = slot;
-    if (argument.reads_time) {
-        observable.period = period().mid();
-        if (!resolving_gap(argument.tape, model_->variables.size(), decimals_, observable.period)) {
-            return {};
-        }
-    }
-
-    const bool lower = term.kind == TermKind::liminf;
-    const bool average = term.kind == TermKind::mean;
-    std::optional<Interval> value;
-    for (const Attractor& attractor : portrait_->attractors) {
-        const Interval own = on_attractor(term, attractor, observable);
-        value = !value    ? own
-                : average ? hull(*value, own)
-                : lower   ? min(*value, own)
-                          : max(*value, own);
-    }
-    if (term.is_affine && !argument.reads_time && !space_) {
-        const auto affine = [&](const Box& state) { return observable.at(state, 0); };
-        if (const auto range = conserved_range(portrait_->totals, affine))
-            value = average ? hull(range->least, range->most) : lower ? range->least : range->most;
-    }
-    Quantity result = plain_quantity(value.value_or(undefined_interval));
-    if (portrait_->count(Outcome::undecided) > 0 || evidence_ != Evidence::sampled) {
-        const bool population = observable.variable && !model_->variables[slot].is_signed;
-        if (lower || average) result.value.lo = population ? 0 : -unlimited;
-        if (!lower) result.value.hi = unlimited;
-    }
-    return result;
 }
 
 }  // namespace omegamap

@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "atlas/layout.hpp"
+#include "claims/slips.hpp"
 #include "cli/command.hpp"
 #include "cli/reports/json.hpp"
 #include "cli/terminal/terminal.hpp"
@@ -72,6 +73,7 @@ void report_estimate(const EstimateArguments& arguments, const Survey& survey,
 
 int run_estimate(const World& world, const EstimateArguments& arguments) {
     const Survey survey = load_survey(world, arguments.survey);
+    if (world.is_root()) std::ranges::for_each(warnings_of_wording(survey.model), print_warning);
     const PilotSample pilot = time_pilot_sample(world, survey, arguments.max_time, stop_after());
     if (pilot.points == 0) {
         if (world.is_root()) print_warning("stopped before any points were timed");

@@ -10,6 +10,7 @@
 #include <numbers>
 
 #include "atlas/reader.hpp"
+#include "claims/slips.hpp"
 #include "cli/command.hpp"
 #include "cli/terminal/progress.hpp"
 #include "model/limits.hpp"
@@ -101,6 +102,11 @@ void classify(const PointArguments& arguments, PointEvaluator& evaluator,
     report.is_stopped = !record;
     const std::vector<Verdict> unknown(report.model->claims.size(), Verdict::unknown);
     report.record = record ? std::move(*record) : Record{parameters, interim.portrait, unknown, {}};
+    for (std::size_t i = 0; i < unknown.size(); ++i) {
+        report.doubts.push_back(report.is_stopped
+                                    ? Doubt{"stopped", "the run was stopped"}
+                                    : evaluator.checker().doubt(i, report.record.portrait));
+    }
 }
 
 ExitCode run_point(const PointArguments& arguments) {
@@ -117,6 +123,8 @@ ExitCode run_point(const PointArguments& arguments) {
     check_output(arguments);
 
     PointReport report{&model, numerics, starts, {}, {}};
+    report.slips = slips_of_wording(model);
+    for (const std::string& warning : warnings_of_wording(model)) print_warning(warning);
     classify(arguments, evaluator, parameters, report);
     if (has_equilibria(model) && !report.is_stopped)
         report.equilibria = EquilibriumFinder(model).find(parameters);

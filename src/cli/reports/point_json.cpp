@@ -97,9 +97,13 @@ Json result_json(const PointReport& report) {
     }
     result["equilibria"] = report.equilibria ? equilibria_json(report, *report.equilibria) : Json();
     result["equilibria_complete"] = report.equilibria && report.equilibria->complete;
-    result["claims"] = Json::object();
+    for (const char* key : {"claims", "why_unknown", "slips"}) result[key] = Json::object();
     for (std::size_t i = 0; i < model.claims.size(); ++i) {
-        result["claims"][model.claims[i].id] = name(report.record.verdicts[i]);
+        const std::string& id = model.claims[i].id;
+        result["claims"][id] = name(report.record.verdicts[i]);
+        if (const std::optional<Doubt>& doubt = report.doubts[i])
+            result["why_unknown"][id] = {{"cause", doubt->cause}, {"reason", doubt->text}};
+        if (!report.slips[i].empty()) result["slips"][id] = report.slips[i];
     }
     return result;
 }

@@ -14,8 +14,10 @@ struct PointReport {
     Numerics numerics;
     Starts starts;
     Record record;
-    std::optional<Equilibria> equilibria;  ///< none for a forced model or one in space
-    bool is_stopped = false;               ///< early, so that the portrait is an interim one
+    std::optional<Equilibria> equilibria;        ///< none for a forced model or one in space
+    bool is_stopped = false;                     ///< early, so that the portrait is an interim one
+    std::vector<std::optional<Doubt>> doubts{};  ///< by claim
+    std::vector<std::vector<std::string>> slips{};  ///< likewise
 };
 
 /// Whether an equilibrium is proved stable, and yet no start was seen to reach it.

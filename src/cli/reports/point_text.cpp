@@ -100,6 +100,19 @@ std::string equilibria_text(const PointReport& report, const Equilibria& equilib
     return text;
 }
 
+std::string claims_text(const PointReport& report) {
+    std::vector<std::vector<std::string>> rows;
+    for (std::size_t i = 0; i < report.model->claims.size(); ++i) {
+        const Verdict verdict = report.record.verdicts[i];
+        std::string text(name(verdict));
+        if (const std::optional<Doubt>& doubt = report.doubts[i]) text += ": " + doubt->text;
+        if (verdict == Verdict::violated && !report.slips[i].empty())
+            text += ", perhaps by a slip of wording: " + report.slips[i].front();
+        rows.push_back({printable(report.model->claims[i].id), printable(text)});
+    }
+    return table_text(rows, "<<");
+}
+
 }  // namespace
 
 std::string point_text(const PointReport& report) {
@@ -129,12 +142,7 @@ std::string point_text(const PointReport& report) {
         text += "\nStopped early. The attractors above have not had their last checks.\n";
     if (portrait.coarse_grid) text += "\n" + coarse_grid_text("for these parameters") + "\n";
     if (report.equilibria) text += equilibria_text(report, *report.equilibria);
-    std::vector<std::vector<std::string>> rows;
-    for (std::size_t i = 0; i < model.claims.size(); ++i) {
-        rows.push_back(
-            {printable(model.claims[i].id), std::string(name(report.record.verdicts[i]))});
-    }
-    return rows.empty() ? text : text + "\nClaims:\n" + table_text(rows, "<<");
+    return model.claims.empty() ? text : text + "\nClaims:\n" + claims_text(report);
 }
 
 }  // namespace omegamap

@@ -1,13 +1,16 @@
 #include "model/reader/scope.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <ranges>
 
 #include "expr/text/parse.hpp"
 #include "expr/text/unicode.hpp"
 #include "model/limits.hpp"
 #include "model/reader/fields.hpp"
+#include "model/text/keys.hpp"
 #include "model/text/suggest.hpp"
 #include "model/vocabulary.hpp"
 
@@ -33,11 +36,12 @@ void check_name(const Entry& entry) {
         entry.key_place.fail(
             fmt::format("the name is too long: the limit on names is {} bytes", max_name_bytes));
     }
+    const TermForm* const term = term_form(name, false);
     const char* const meaning = name == "t"                                     ? "time"
                                 : name == "pi" || name == "π"                   ? "a constant"
                                 : spelt(standard_functions, name)               ? "a function"
                                 : spelt(infix_operators, name) || name == "not" ? "an operator"
-                                : term_form(name, false)                        ? "a term of claims"
+                                : term && term->is_reserved                     ? "a term of claims"
                                                                                 : nullptr;
     if (meaning) {
         entry.key_place.fail(fmt::format("'{}' is {} already; choose another name", name, meaning));
@@ -56,6 +60,19 @@ void expect_outcome(const Entry& entry, const Tree& tree) {
                                             "persistence", "unbounded"};
     if (tree.op == Op::name && std::count(outcomes.begin(), outcomes.end(), tree.text) > 0) return;
     entry.inside(tree.offset).fail("expected an outcome" + suggest_or_list(tree.text, outcomes));
+}
+
+/// The names of the terms, each once.
+std::vector<std::string> term_names() {
+    std::vector<std::string> names;
+    for (const TermForm& form : term_forms) names.emplace_back(form.name);
+    std::ranges::sort(names);
+    names.erase(std::unique(names.begin(), names.end()), names.end());
+    return names;
+}
+
+std::string list_of_terms() {
+    return fmt::format("; the terms of claims are {}", fmt::join(term_names(), ", "));
 }
 
 [[noreturn]] void refuse_number_as_condition(const Entry& entry, const Tree& tree) {
@@ -215,30 +232,63 @@ Scope::Summary Scope::summarise_call(const Entry& entry, const Tree& tree) const
     const TermForm* const form = term_form(tree.text, true);
     if (!form) refuse_function(entry, tree);
     const TermArguments kind = form->arguments;
-    const std::size_t count = kind == TermArguments::state ? merged_->equations.size()
-                              : kind == TermArguments::variable_and_expression ? 2
-                                                                               : 1;
-    if (tree.arguments.size() != count) {
-        entry.inside(tree.offset)
-            .fail(fmt::format("{} takes {} argument{}, not {}: {}", tree.text, count,
-                              count == 1 ? "" : "s", tree.arguments.size(), form->usage));
-    }
+    check_argument_count(entry, tree, *form);
     if (kind == TermArguments::variable_and_expression && !merged_->space) {
         entry.inside(tree.offset).fail(tree.text + " needs a model with [space]");
     }
     Summary summary;
+    summary.is_condition = form->is_condition;
+    const std::size_t variables = leading_variables(kind, tree.arguments.size());
+    for (std::size_t k = 0; k < variables; ++k) {
+        const Tree& name = tree.arguments[k];
+        expect_variable(entry, name);
+        if (std::ranges::count(tree.arguments | std::views::take(k), name.text, &Tree::text) > 0)
+            entry.inside(name.offset).fail(fmt::format("'{}' is listed twice", name.text));
+    }
     if (kind == TermArguments::outcome) {
         expect_outcome(entry, tree.arguments[0]);
-    } else {
-        if (kind == TermArguments::variable || kind == TermArguments::variable_and_expression) {
-            expect_variable(entry, tree.arguments[0]);
+    } else if (kind == TermArguments::variables_and_anything) {
+        absent_ += variables;
+        summary = summarise(entry, tree.arguments.back());
+        absent_ -= variables;
+        ++summary.size, ++summary.depth;
+        check_expansion(entry, tree, summary);
+        if (summary.variable) {
+            entry.inside(summary.variable.offset)
+                .fail(fmt::format("without ends in a value or a condition, such as star({0}) or "
+                                  "persists({0}), but '{0}' varies",
+                                  summary.variable.name));
         }
+    } else {
         for (const Tree& argument : tree.arguments) include(entry, argument, summary, false);
     }
-    summary.is_condition = form->is_condition;
     summary.term = {tree.text, tree.offset};
     if (kind != TermArguments::state) summary.variable = {};
+    if (form->kind == TermKind::tends_to && summary.variable) {
+        entry.inside(summary.variable.offset)
+            .fail(fmt::format("tends_to takes values, such as star({0}) or alone({0}), but '{0}' "
+                              "varies",
+                              summary.variable.name));
+    }
     return summary;
+}
+
+void Scope::check_argument_count(const Entry& entry, const Tree& tree, const TermForm& form) const {
+    const std::size_t given = tree.arguments.size(), all = merged_->equations.size();
+    std::size_t count = 1;
+    bool may_be_more = false;
+    switch (form.arguments) {
+        case TermArguments::state: count = given + absent_ == all ? given : all; break;
+        case TermArguments::variables_and_anything: may_be_more = true; [[fallthrough]];
+        case TermArguments::variable_and_expression: count = 2; break;
+        case TermArguments::variables: may_be_more = true; break;
+        default: break;
+    }
+    if (given == count || (given > count && may_be_more)) return;
+    entry.inside(tree.offset)
+        .fail(fmt::format("{} takes {}{} argument{}, not {}: {}", tree.text,
+                          may_be_more ? "at least " : "", count, count == 1 ? "" : "s", given,
+                          form.usage));
 }
 
 void Scope::check_expansion(const Entry& entry, const Tree& tree, const Summary& summary) {
@@ -268,16 +318,20 @@ void Scope::refuse_name(const Entry& entry, const Tree& tree) const {
     if (merged_->period) known.emplace_back("t");
     for (const auto& [name, symbol] : symbols_) known.push_back(name);
     std::string advice = suggest_product(tree.text, known);
-    for (const TermForm& form : term_forms) known.emplace_back(form.name);
+    for (const std::string& term : term_names()) known.push_back(term);
     if (advice.empty() && tree.text == "e") advice = "; for the exponential, write exp(...)";
     if (advice.empty()) advice = suggest_nearest(tree.text, known);
-    if (advice.empty()) advice = "; declare it in [parameters] or [definitions]";
+    if (advice.empty()) {
+        advice = "; declare it in [parameters] or [definitions]";
+        if (std::ranges::count(claim_keys, entry.key) > 0) advice += list_of_terms();
+    }
     place.fail(fmt::format("unknown name '{}'{}", tree.text, advice));
 }
 
 void Scope::refuse_function(const Entry& entry, const Tree& tree) const {
     const Place place = entry.inside(tree.offset);
-    if (term_form(tree.text, false)) place.fail(tree.text + " takes no arguments");
+    if (term_form(tree.text, false) && !symbols_.contains(tree.text))
+        place.fail(tree.text + " takes no arguments");
     const bool of_time = tree.arguments.size() == 1 && tree.arguments[0].text == "t";
     if (of_time && symbols_.contains(tree.text)) {
         place.fail(fmt::format("'{0}' is not a function; write {0} for {0}(t)", tree.text));
@@ -286,13 +340,16 @@ void Scope::refuse_function(const Entry& entry, const Tree& tree) const {
     for (const auto& [name, symbol] : symbols_) known.push_back(name);
     const std::string product = suggest_product(tree.text, known);
     std::vector<std::string> functions;
-    functions.reserve(standard_functions.size() + term_forms.size());
+    functions.reserve(standard_functions.size());
     for (const Spelling& function : standard_functions) functions.emplace_back(function.text);
-    for (const TermForm& form : term_forms) functions.emplace_back(form.name);
     if (!product.empty())
         place.fail(fmt::format("'{}' is not a function{}*(...)", tree.text, product));
+    const std::string choices =
+        fmt::format("; the choices are {}{}", fmt::join(functions, ", "), list_of_terms());
+    for (const std::string& term : term_names()) functions.push_back(term);
+    const std::string nearest = suggest_nearest(tree.text, functions);
     place.fail(
-        fmt::format("unknown function '{}'{}", tree.text, suggest_or_list(tree.text, functions)));
+        fmt::format("unknown function '{}'{}", tree.text, nearest.empty() ? choices : nearest));
 }
 
 std::vector<std::string> Scope::variable_names() const {

@@ -7,6 +7,7 @@
 
 #include "model/model.hpp"
 #include "model/reader/model_entries.hpp"
+#include "model/vocabulary.hpp"
 
 namespace omegamap {
 
@@ -58,6 +59,7 @@ private:
     Summary summarise(const Entry& entry, const Tree& tree) const;
     Summary summarise_name(const Entry& entry, const Tree& tree) const;
     Summary summarise_call(const Entry& entry, const Tree& tree) const;
+    void check_argument_count(const Entry& entry, const Tree& tree, const TermForm& form) const;
     void include(const Entry& entry, const Tree& part, Summary& whole, bool as_condition) const;
     void expect_variable(const Entry& entry, const Tree& tree) const;
     static void check_expansion(const Entry& entry, const Tree& tree, const Summary& summary);
@@ -68,6 +70,7 @@ private:
     const ModelEntries* merged_;
     std::map<std::string, Symbol> symbols_;
     std::vector<Definition> definitions_;
+    mutable std::size_t absent_ = 0;  ///< variables removed by the `without` terms being read
 };
 
 }  // namespace omegamap

@@ -21,6 +21,9 @@ constexpr double highest_drift = 100;
 /// Drifts are extrapolated over times this factor apart, and by no more than so many e-folds or
 /// boxes.
 constexpr double extrapolation_ratio = 8, farthest_drift = 1e4;
+/// A rate that keeps this share of itself is not fading. One like 1/t^2 keeps less from leg to leg,
+/// or when the heights are raised, in steps of so many e-folds.
+constexpr double lasting_pace = 0.9, height_step = 100;
 
 double largest_value(DynamicalSystem& system, const State& y, std::size_t i) {
     double largest = 0;
@@ -306,13 +309,61 @@ bool is_unsettled(DynamicalSystem& system, const LookAhead& ahead, const State& 
     return is_felt && changes;
 }
 
-/// Whether the orbit goes on rising, also where the other variables are drifting to.
-bool keeps_rising(DynamicalSystem& system, const Orbit& orbit) {
+/// The populations that fall over both legs, at a pace that does not fade.
+Mask falling(DynamicalSystem& system, const LookAhead& ahead) {
+    Mask found = 0;
+    for (const std::size_t i : members(system.populations())) {
+        const auto pace = [&](const Leg& leg) { return (leg.first[i] - leg.last[i]) / leg.time; };
+        const double early = pace(ahead.early), late = pace(ahead.late);
+        if (ahead.late.first[i] < system.top(i) && early > 0 && late > lasting_pace * early &&
+            late * ahead.late.time > clear_drift)
+            found |= bit(i);
+    }
+    return found;
+}
+
+/// Of these populations, those whose rate does not fall, or with `sign` -1 rise, as the huge
+/// variables grow on.
+Mask keeping_pace(DynamicalSystem& system, const Orbit& orbit, Mask populations, double sign) {
+    const State now = system.rates(orbit.y, orbit.t);
+    const double height = height_of(system, orbit.y);
+    for (double far = highest_logarithm; far > height && populations != 0; far -= height_step) {
+        const State rates = growth_at_height(system, orbit, far);
+        for (const std::size_t i : members(populations)) {
+            const double least = sign * now[i] - (1 - lasting_pace) * std::abs(now[i]);
+            if (sign * rates[i] < least) populations &= ~bit(i);
+        }
+    }
+    return populations;
+}
+
+/// The largest variable, if it is a population and none grows much faster.
+Mask leading(DynamicalSystem& system, const Orbit& orbit) {
+    const State rates = system.rates(orbit.y, orbit.t);
+    const double height = height_of(system, orbit.y);
+    double fastest = 0;
+    for (std::size_t i = 0; i < system.size; ++i)
+        fastest = std::max(fastest, growth_of(system, orbit.y, rates, i));
+    for (const std::size_t i : members(system.populations())) {
+        if (orbit.y[i] == height && rates[i] > 0 && rates[i] >= lasting_pace * fastest)
+            return bit(i);
+    }
+    return 0;
+}
+
+/// Whether the orbit goes on rising, also where the other variables are drifting to. If so, the
+/// populations that fall all the while.
+std::optional<Mask> keeps_rising(DynamicalSystem& system, const Orbit& orbit) {
     LookAhead ahead(system, orbit);
-    if (!ahead.rises()) return false;
-    if (ahead.late.end == Leg::End::infinity) return true;
+    if (!ahead.rises()) return {};
+    if (ahead.late.end == Leg::End::infinity) return 0;
     const State origin = ahead.state(), drift = drifts(system, ahead.early, ahead.late);
-    if (is_unsettled(system, ahead, orbit.y, drift)) return false;
+    if (is_unsettled(system, ahead, orbit.y, drift)) return {};
+    Mask fall = falling(system, ahead);
+    // Only one that is extrapolated downward would meet an inflow, or a floor.
+    for (const std::size_t i : members(fall)) {
+        if (drift[i] >= 0) fall &= ~bit(i);
+    }
     State previous = origin;
     for (double legs = 1; legs < farthest_logarithm; legs *= extrapolation_ratio) {
         State y = origin;
@@ -334,9 +385,10 @@ bool keeps_rising(DynamicalSystem& system, const Orbit& orbit) {
         previous = y;
         LookAhead there = ahead;
         there.move_to(std::move(y));
-        if (!there.rises()) return false;
+        if (!there.rises()) return {};
+        fall &= falling(system, there);
     }
-    return true;
+    return fall;
 }
 
 }  // namespace
@@ -345,17 +397,21 @@ bool has_overflowed(DynamicalSystem& system, const State& y) {
     return (system.face_of(y).gone & ~system.equations().populations) != 0;
 }
 
-bool escapes(DynamicalSystem& system, const Orbit& orbit) {
-    if (blows_up(system, orbit)) return true;
-    if (height_of(system, orbit.y) <= escape_logarithm) return false;
+std::optional<Escape> escapes(DynamicalSystem& system, const Orbit& orbit) {
+    if (blows_up(system, orbit)) return Escape{.rising = leading(system, orbit)};
+    if (height_of(system, orbit.y) <= escape_logarithm) return {};
     // A signed variable may swing on its way out, and then has no ray.
     bool swings = false;
     for (std::size_t i = 0; i < system.size; ++i) {
         swings =
             swings || (!system.is_population(i) && largest_value(system, orbit.y, i) > escape_size);
     }
-    return (swings || grows_along_ray(system, orbit, escape_logarithm, 0, 0)) &&
-           !growth_fades(system, orbit) && keeps_rising(system, orbit);
+    if (!swings && !grows_along_ray(system, orbit, escape_logarithm, 0, 0)) return {};
+    if (growth_fades(system, orbit)) return {};
+    const std::optional<Mask> fall = keeps_rising(system, orbit);
+    if (!fall) return {};
+    return Escape{keeping_pace(system, orbit, leading(system, orbit), 1),
+                  keeping_pace(system, orbit, *fall, -1)};
 }
 
 bool escapes_on_other_grid(DynamicalSystem& system, const State& start, const Orbit& escaped) {

@@ -9,9 +9,15 @@ namespace omegamap {
 /// an absent one.
 bool has_overflowed(DynamicalSystem& system, const State& y);
 
+/// What the populations do as an orbit escapes, as far as that is known.
+struct Escape {
+    Mask rising = 0;  ///< to infinity
+    Mask dying = 0;
+};
+
 /// For an orbit that is past the escape size or whose steps collapsed: whether it goes to infinity.
-/// False may only mean that it is too early to say.
-bool escapes(DynamicalSystem& system, const Orbit& orbit);
+/// Empty may only mean that it is too early to say.
+std::optional<Escape> escapes(DynamicalSystem& system, const Orbit& orbit);
 
 /// Whether the start of an orbit that escapes does so on a finer grid too, and fast enough that its
 /// growth is not the grid's error.

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "outcome/boundary/escape.hpp"
 #include "outcome/boundary/invariant_box.hpp"
 
 namespace omegamap {
@@ -104,23 +103,36 @@ Finding AttractorSearch::look_ahead(Orbit& orbit, const Events& events) {
 Finding AttractorSearch::test_escape(const Orbit& orbit,
                                      const std::function<State(const Orbit&)>& start_of) {
     return charged([&]() -> Finding {
-        const bool is_boxed = escapes_in_box(system_, orbit);
-        if (!is_boxed && !escapes(system_, orbit)) return {};
-        if (!is_boxed && only_distance_escapes(system_, orbit.y)) return {.cause = Cause::solver};
-        if (!is_boxed && !escapes_on_other_grid(system_, start_of(orbit), orbit))
-            return {.cause = Cause::grid};
-        return {.attractor = infinity(orbit.y)};
+        if (escapes_in_box(system_, orbit)) return {.attractor = infinity(orbit.y, {})};
+        const std::optional<Escape> escape = escapes(system_, orbit);
+        if (!escape) return {};
+        if (only_distance_escapes(system_, orbit.y)) return {.cause = Cause::solver};
+        if (!escapes_on_other_grid(system_, start_of(orbit), orbit)) return {.cause = Cause::grid};
+        return {.attractor = infinity(orbit.y, *escape)};
     });
 }
 
-std::size_t AttractorSearch::infinity(const State& y) {
-    if (infinity_) return *infinity_;
-    Attractor attractor;
-    attractor.outcome = Outcome::unbounded;
-    attractor.min.assign(system_.size, Attractor::none);
-    attractor.log10_min = attractor.max = attractor.mean = attractor.min;
-    system_.describe_escape(y, attractor);
-    return infinity_.emplace(catalogue_.add(std::move(attractor)));
+std::size_t AttractorSearch::infinity(const State& y, Escape escape) {
+    // The sides of a boundary are counted apart, and a grid's error in these rates is not known.
+    if (system_.equations().distances != 0 || system_.cells() > 0) escape = {};
+    if (!infinity_) {
+        Attractor attractor;
+        attractor.outcome = Outcome::unbounded;
+        attractor.min.assign(system_.size, Attractor::none);
+        attractor.log10_min = attractor.max = attractor.mean = attractor.min;
+        for (const std::size_t i : members(escape.dying)) attractor.max[i] = 0;
+        for (const std::size_t i : members(escape.rising)) attractor.min[i] = infinite;
+        system_.describe_escape(y, attractor);
+        infinity_ = catalogue_.add(std::move(attractor));
+    }
+    Attractor& all = catalogue_.attractors[*infinity_];
+    for (std::size_t i = 0; i < system_.size; ++i) {
+        if (all.max[i] == 0 && !has(escape.dying, i)) all.max[i] = Attractor::none;
+        if (all.min[i] == infinite && !has(escape.rising, i)) all.min[i] = Attractor::none;
+        if (has(escape.dying, i)) all.min[i] = 0;
+        if (has(escape.rising, i)) all.max[i] = infinite;
+    }
+    return *infinity_;
 }
 
 Cause AttractorSearch::diagnose(const Orbit& orbit, const Progress& early) {

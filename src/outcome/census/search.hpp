@@ -2,6 +2,7 @@
 #pragma once
 
 #include "outcome/aperiodic/search.hpp"
+#include "outcome/boundary/escape.hpp"
 #include "outcome/boundary/heteroclinic.hpp"
 #include "outcome/census/census.hpp"
 #include "outcome/steady/search.hpp"
@@ -47,7 +48,7 @@ private:
         return found;
     }
     Finding look_ahead(Orbit& orbit, const Events& events);
-    std::size_t infinity(const State& y);
+    std::size_t infinity(const State& y, Escape escape);
 
     DynamicalSystem& system_;
     Catalogue& catalogue_;

@@ -5,13 +5,14 @@
 namespace omegamap {
 
 PointEvaluator::PointEvaluator(const Model& model, const Numerics& numerics)
-    : classifier_(make_classifier(model, numerics)), checker_(model) {}
+    : classifier_(make_classifier(model, numerics)), checker_(model, numerics) {}
 
 std::optional<Record> PointEvaluator::evaluate(std::vector<double> parameters, const Starts& starts,
                                                const Interrupt& interrupt) {
     std::optional<Portrait> portrait = classifier_->classify(parameters, starts, interrupt);
     if (!portrait) return {};
-    std::vector<Verdict> verdicts = checker_.verdicts(parameters, *portrait);
+    std::vector<Verdict> verdicts = checker_.verdicts(parameters, *portrait, interrupt);
+    if (verdicts.size() != checker_.hypotheses().size()) return {};
     return Record{std::move(parameters), std::move(*portrait), std::move(verdicts),
                   checker_.hypotheses()};
 }

@@ -18,6 +18,7 @@ public:
     std::optional<Record> evaluate(std::vector<double> parameters, const Starts& starts,
                                    const Interrupt& interrupt = {});
     Classifier& classifier() { return *classifier_; }
+    ClaimChecker& checker() { return checker_; }
 
 private:
     std::unique_ptr<Classifier> classifier_;
