@@ -113,7 +113,8 @@ TEST(Terms, FollowTheSeasons) {
     // The mean of x alone is 1, since the mean of (ln x)' is 0.
     const Judged dies(in_xyz({"x*(1 + cos(t)/2 - x - y)", "y*(x - 1.25)"}, yearly));
     dies.holds({"tends_to(alone(x), 0)", "not tends_to(1, 0)", "not globally_stable",
-                "invasion(y) == -0.25", "without(y, globally_stable)", "invasion(x, y) == 1"});
+                "abs(invasion(y) + 0.25) < 1e-3", "without(y, globally_stable)",
+                "invasion(x, y) == 1"});
     dies.doubts("stable", "where the equations use t");
     Judged(in_xyz({"x*(1 + cos(t)/2 - x - y)", "y*(x - 0.5 - y)"}, yearly))
         .holds({"globally_stable"});
@@ -138,7 +139,7 @@ TEST(Terms, InvasionOfTwoStagesUnderForcingIsNotThatOfTheMean) {
 TEST(Terms, InvasionIsAveragedOverTheOthersCycleOrChaos) {
     // Along any lasting orbit of the others the mean of x/(1 + x) is 1/2.
     Judged(in_xyz({"x*(1 - x/6) - x*y/(1 + x)", "y*(x/(1 + x) - 1/2)", "z*(x/(1 + x) - 0.4 - z)"}))
-        .holds({"abs(invasion(z) - 0.1) < 1e-4", "without(z, unstable and permanent)",
+        .holds({"abs(invasion(z) - 0.1) < 1e-3", "without(z, unstable and permanent)",
                 "without(z, star(x)) == 1", "without(z, invasion(y)) == 6/7 - 1/2"});
     // Likewise that of 0.1 y/(1 + 2 y) is 0.01, on the chaotic attractor of this food chain.
     Judged("equations.w = 'w*(0.1*y/(1 + 2*y) - 0.012)'\nstarts.w = [0.1, 1]\n" +

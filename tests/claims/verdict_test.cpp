@@ -185,7 +185,8 @@ TEST(Terms, LimitsAndMeansBetweenTheSamplesOfACycle) {
     expect_truths(cosner, cycle, Truth::yes,
                   {"limsup(u + v) == 4 + sqrt(2)", "liminf(u + v) == 4 - sqrt(2)",
                    "limsup(u + v) > 5.4141", "mean(u^2) == 4.5", "mean(1/v) == 1/sqrt(3)"});
-    EXPECT_EQ(truth_in(cosner, "limsup(u + v) <= 4 + sqrt(2)", cycle), Truth::unknown);
+    EXPECT_EQ(truth_in(cosner, "limsup(u + v) <= 4 + sqrt(2)", cycle), Truth::yes);
+    EXPECT_EQ(truth_in(cosner, "limsup(u + v) < 4 + sqrt(2)", cycle), Truth::unknown);
 }
 
 TEST(Terms, SamplesOfChaosBoundOnOneSide) {

@@ -70,7 +70,8 @@ std::string range_text(const Interval& value) {
 std::optional<Doubt> Terms::doubt(std::size_t index) {
     const Term& entry = program_->terms[index];
     const Interval value = term(index).value;
-    const bool is_known = entry.needs.computed ? value.finite() : value.is_point();
+    const bool is_known =
+        entry.needs.computed && !entry.is_condition ? value.finite() : value.is_point();
     // A lim inf that is bounded from above only is finite too.
     if (is_known && entry.kind != TermKind::liminf && entry.kind != TermKind::without) return {};
     for (const std::size_t read : program_->expressions[entry.arguments].terms) {

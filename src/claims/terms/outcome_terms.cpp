@@ -7,6 +7,8 @@ namespace {
 
 /// Under forcing a period is a whole multiple of the forcing's, so the next is far beyond this.
 constexpr double one_period = 1 + 1e-6;
+/// The states along a cycle are interpolated, and have errors as large as `same_value_share`.
+constexpr double same_cycle_share = 3 * same_value_share;
 
 bool is_isolated_orbit(const Attractor& attractor) {
     return attractor.motion <= Motion::periodic && !attractor.is_branch;
@@ -103,7 +105,8 @@ Truth Terms::tends_to(const Term& term, const Attractor& attractor, std::size_t 
     const double size = target.size() + run(program_->sizes, {}, {}).output(i).mid();
     const bool may_match = attractor.motion == Motion::steady || arguments.reads_time;
     if (distance.lo > 0 || (!may_match && attractor.motion != Motion::neutral)) return Truth::no;
-    return decide(may_match && distance.hi <= same_value_share * size, false);
+    const double share = attractor.motion == Motion::steady ? same_value_share : same_cycle_share;
+    return decide(may_match && distance.hi <= share * size, false);
 }
 
 Quantity Terms::from_starts(const Term& term) {

@@ -20,7 +20,8 @@ Interval Terms::invasion_on(Subsystem& residents, const Attractor& attractor) {
     if (rate.is_forced() && attractor.motion == Motion::periodic &&
         !residents.assessor.terms.is_forced_)
         return undefined_interval;
-    const Attractor whole = residents.in_whole_model(only_member(attractor));
+    const Attractor whole = residents.in_whole_model(
+        attractor.is_branch && !space_ ? only_member(attractor) : attractor);
     if (space_) {
         if (rate.is_forced()) return undefined_interval;
         const auto invaders = members(residents.absent);

@@ -322,6 +322,20 @@ Mask falling(DynamicalSystem& system, const LookAhead& ahead) {
     return found;
 }
 
+/// For an orbit that was followed to infinity: the populations that have fallen far below any
+/// double, and fall no slower than on the way.
+Mask sunk(DynamicalSystem& system, const LookAhead& ahead, double t) {
+    const Leg& leg = ahead.late;
+    const State rates = system.rates(ahead.state(), t);
+    Mask found = 0;
+    for (const std::size_t i : members(system.populations())) {
+        const double level = ahead.state()[i], pace = (leg.first[i] - level) / leg.time;
+        if (level < -2 * highest_logarithm && pace > 0 && -rates[i] > lasting_pace * pace)
+            found |= bit(i);
+    }
+    return found;
+}
+
 /// Of these populations, those whose rate does not fall, or with `sign` -1 rise, as the huge
 /// variables grow on.
 Mask keeping_pace(DynamicalSystem& system, const Orbit& orbit, Mask populations, double sign) {
@@ -356,7 +370,7 @@ Mask leading(DynamicalSystem& system, const Orbit& orbit) {
 std::optional<Mask> keeps_rising(DynamicalSystem& system, const Orbit& orbit) {
     LookAhead ahead(system, orbit);
     if (!ahead.rises()) return {};
-    if (ahead.late.end == Leg::End::infinity) return 0;
+    if (ahead.late.end == Leg::End::infinity) return sunk(system, ahead, orbit.t);
     const State origin = ahead.state(), drift = drifts(system, ahead.early, ahead.late);
     if (is_unsettled(system, ahead, orbit.y, drift)) return {};
     Mask fall = falling(system, ahead);

@@ -84,6 +84,20 @@ public:
         return sense > 0 && positive_slots(tape, plain)[tape.outputs.front()];
     }
 
+    /// For a variable that does. If no other can escape, it must; and if its rate is bounded, that
+    /// takes for ever, so a population whose rate is negative throughout dies.
+    Escape escape_of(std::size_t i) {
+        Escape escape{.rising = bit(i) & system_.populations()};
+        for (const std::size_t j : members(system_.everything() & ~bit(i))) {
+            const bool is_population = system_.is_population(j);
+            if (!std::isfinite(is_population ? std::max(box_[j].hi, 0.0) : box_[j].size()))
+                return {};
+            if (is_population && rate_on(j, box_[j]).hi < 0) escape.dying |= bit(j);
+        }
+        if (!rate_on(i, box_[i]).finite()) escape.dying = 0;
+        return escape;
+    }
+
 private:
     Interval rate_on(std::size_t i, const Interval& own) {
         for (std::size_t j = 0; j < system_.size; ++j) rates_.input(j) = j == i ? own : box_[j];
@@ -110,7 +124,7 @@ private:
 
 }  // namespace
 
-bool escapes_in_box(DynamicalSystem& system, const Orbit& orbit) {
+std::optional<Escape> escapes_in_box(DynamicalSystem& system, const Orbit& orbit) {
     const State& y = orbit.y;
     std::optional<InvariantBox> box;
     for (const std::size_t i : members(system.face_of(y).alive & ~system.equations().distances)) {
@@ -125,13 +139,13 @@ bool escapes_in_box(DynamicalSystem& system, const Orbit& orbit) {
         far[i] = population ? escape_logarithm : sense * escape_size;
         if (sense * system.field().rates(far, 0)[i] < 0) continue;
         if (!box) box.emplace(system, y);
-        if (box->moves_throughout(i, sense)) return true;
+        if (box->moves_throughout(i, sense)) return box->escape_of(i);
         const auto bounds = !is_small && orbit.work >= tried_work_if_small
                                 ? spinning_bounds(system, orbit, i)
                                 : std::nullopt;
-        if (bounds && InvariantBox(system, y, *bounds).moves_throughout(i, sense)) return true;
+        if (bounds && InvariantBox(system, y, *bounds).moves_throughout(i, sense)) return Escape{};
     }
-    return false;
+    return {};
 }
 
 }  // namespace omegamap

@@ -2,11 +2,11 @@
 // no orbit leaves, and in all of which one variable moves the same way.
 #pragma once
 
-#include "outcome/system.hpp"
+#include "outcome/boundary/escape.hpp"
 
 namespace omegamap {
 
 /// Cheap unless the orbit has been followed for long, and a variable would still grow when huge.
-bool escapes_in_box(DynamicalSystem& system, const Orbit& orbit);
+std::optional<Escape> escapes_in_box(DynamicalSystem& system, const Orbit& orbit);
 
 }  // namespace omegamap

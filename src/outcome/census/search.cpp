@@ -103,7 +103,8 @@ Finding AttractorSearch::look_ahead(Orbit& orbit, const Events& events) {
 Finding AttractorSearch::test_escape(const Orbit& orbit,
                                      const std::function<State(const Orbit&)>& start_of) {
     return charged([&]() -> Finding {
-        if (escapes_in_box(system_, orbit)) return {.attractor = infinity(orbit.y, {})};
+        if (const auto boxed = escapes_in_box(system_, orbit))
+            return {.attractor = infinity(orbit.y, *boxed)};
         const std::optional<Escape> escape = escapes(system_, orbit);
         if (!escape) return {};
         if (only_distance_escapes(system_, orbit.y)) return {.cause = Cause::solver};
@@ -113,6 +114,7 @@ Finding AttractorSearch::test_escape(const Orbit& orbit,
 }
 
 std::size_t AttractorSearch::infinity(const State& y, Escape escape) {
+    escape.dying |= system_.face_of(y).gone & system_.populations();
     // The sides of a boundary are counted apart, and a grid's error in these rates is not known.
     if (system_.equations().distances != 0 || system_.cells() > 0) escape = {};
     if (!infinity_) {
@@ -129,7 +131,7 @@ std::size_t AttractorSearch::infinity(const State& y, Escape escape) {
     for (std::size_t i = 0; i < system_.size; ++i) {
         if (all.max[i] == 0 && !has(escape.dying, i)) all.max[i] = Attractor::none;
         if (all.min[i] == infinite && !has(escape.rising, i)) all.min[i] = Attractor::none;
-        if (has(escape.dying, i)) all.min[i] = 0;
+        if (has(escape.dying, i)) all.min[i] = 0, all.log10_min[i] = -infinite;
         if (has(escape.rising, i)) all.max[i] = infinite;
     }
     return *infinity_;

@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <iterator>
+#include <set>
 
 #include "atlas/reader.hpp"
 #include "expr/text/print.hpp"
+#include "model/read.hpp"
 #include "model/write.hpp"
 #include "outcome/description.hpp"
 
@@ -59,7 +61,23 @@ void add_equations(Facts& facts, const Model& model) {
     std::ranges::move(Description(model).settings(), std::back_inserter(facts));
 }
 
-void add_claims(Facts& facts, const Model& model) {
+/// The ids of a model's claims that are worded as built-in ones are. A later release may have
+/// reworded those, and an atlas goes on with the wording that it holds.
+std::set<std::string> built_in_claims(const Model& model) {
+    const auto wording = [](const Claim& claim) {
+        return std::tuple(claim.id, spelled(claim.hypothesis), spelled(claim.conclusion));
+    };
+    std::set<std::string> ids;
+    for (const BuiltIn& entry : built_in_models()) {
+        const Model original = load_model(std::string(entry.name));
+        for (const Claim& known : original.claims) {
+            if (std::ranges::count(model.claims, wording(known), wording) > 0) ids.insert(known.id);
+        }
+    }
+    return ids;
+}
+
+void add_claims(Facts& facts, const Model& model, const std::set<std::string>& built_in) {
     facts.emplace_back("the list of claims", bracketed(model.claims, &Claim::id));
     const auto setting = [&](const Setting& each) {
         return fmt::format("{} = {}", model.parameters[each.parameter].name, each.value);
@@ -68,16 +86,17 @@ void add_claims(Facts& facts, const Model& model) {
         const std::string of = " of the claim " + claim.id;
         facts.emplace_back("'at'" + of, bracketed(claim.at, setting));
         facts.emplace_back("'given'" + of, spelled(claim.given));
+        if (built_in.contains(claim.id)) continue;
         facts.emplace_back("the hypothesis" + of,
                            (claim.both_ways ? "iff " : "") + spelled(claim.hypothesis));
         facts.emplace_back("the conclusion" + of, spelled(claim.conclusion));
     }
 }
 
-Facts facts_of(const Survey& survey) {
+Facts facts_of(const Survey& survey, const std::set<std::string>& built_in) {
     Facts facts;
     add_equations(facts, survey.model);
-    add_claims(facts, survey.model);
+    add_claims(facts, survey.model, built_in);
     const auto add = [&](const std::string& what, const auto& value) {
         facts.emplace_back(what, fmt::format("{}", value));
     };
@@ -106,7 +125,8 @@ Facts facts_of(const Survey& survey) {
 }  // namespace
 
 std::optional<std::string> survey_difference(const Survey& stored, const Survey& given) {
-    const Facts old = facts_of(stored), now = facts_of(given);
+    const std::set<std::string> built_in = built_in_claims(given.model);
+    const Facts old = facts_of(stored, built_in), now = facts_of(given, built_in);
     const auto [before, after] = std::ranges::mismatch(old, now);
     if (before != old.end() && after != now.end()) {
         return fmt::format("{} is {} in the atlas, but {} in the survey", before->first,
