@@ -41,7 +41,8 @@ Interval Terms::on_attractor(TermKind kind, const Attractor& attractor,
 }
 
 Quantity Terms::from_attractors(const Term& term) {
-    if (!portrait_ || portrait_->attractors.empty()) return {};
+    if (!portrait_) return limit_on_cycles(term);
+    if (portrait_->attractors.empty()) return {};
     const Expression& argument = program_->expressions[term.arguments];
     const std::optional<Observable> plain = observable_of(term.arguments);
     if (!plain) return {};

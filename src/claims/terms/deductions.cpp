@@ -15,18 +15,63 @@ bool are_apart(const Box& a, const Box& b) {
 
 }  // namespace
 
+Quantity Terms::deduced(const Term& term) {
+    Interval value;
+    switch (term.kind) {
+        case TermKind::bounded: value = as_number(decide(global_limit().has_value(), false)); break;
+        case TermKind::persists: value = as_number(deduced_persistence(term)); break;
+        case TermKind::tends_to: value = as_number(deduced_limit(term)); break;
+        case TermKind::globally_stable: value = as_number(deduced_global_stability()); break;
+        default: value = deduced_from_equilibria(term);
+    }
+    return {portrait_ || cycles_.empty() ? value : deduced_from_cycles(term, value)};
+}
+
+/// Each proved cycle is an attractor apart from the equilibria, on which all populations last. It
+/// is a limit cycle, or if it is not isolated perhaps part of a neutral family.
+Interval Terms::deduced_from_cycles(const Term& term, const Interval& known) {
+    const auto is_counted = [&](const ProvedCycle& cycle) {
+        if (!term.outcome) return Truth::yes;
+        if (term.outcome == Outcome::limit_cycle) return decide(cycle.is_isolated, false);
+        return decide(false, cycle.is_isolated || term.outcome != Outcome::persistence);
+    };
+    const auto count = [&](Truth truth) {
+        return static_cast<double>(std::ranges::count(cycles_, truth, is_counted));
+    };
+    switch (term.kind) {
+        case TermKind::attractors: return {known.lo + count(Truth::yes), known.hi};
+        case TermKind::sometimes: return count(Truth::yes) > 0 ? as_number(Truth::yes) : known;
+        case TermKind::always: return count(Truth::no) > 0 ? as_number(Truth::no) : known;
+        case TermKind::tends_to:
+            return program_->expressions[term.arguments].reads_time ? known : as_number(Truth::no);
+        case TermKind::dies:
+        case TermKind::globally_stable: return as_number(Truth::no);
+        default: return known;
+    }
+}
+
+/// The orbits keep coming back to certain boxes, which bounds a limit on one side.
+Quantity Terms::limit_on_cycles(const Term& term) {
+    if (cycles_.empty() || term.kind == TermKind::mean ||
+        program_->expressions[term.arguments].reads_time)
+        return {};
+    Interval limit = whole_line;
+    for (const ProvedCycle& cycle : cycles_) {
+        for (const Box& box : cycle.visited) {
+            const Interval value = result_of(term.arguments, box, {});
+            if (!value.defined()) continue;
+            if (term.kind == TermKind::limsup) limit.lo = std::max(limit.lo, value.lo);
+            if (term.kind == TermKind::liminf) limit.hi = std::min(limit.hi, value.hi);
+        }
+    }
+    return plain_quantity(limit);
+}
+
 /// What holds of all positive starts, whichever were drawn. A stable equilibrium attracts some. If
 /// the equations are Lipschitz, an orbit can settle only at an equilibrium, and there is one if the
 /// system is uniformly permanent or, by Poincare and Bendixson, if one orbit in the plane lasts.
 /// Neither holds with an angle, which may rotate for ever.
-Quantity Terms::deduced(const Term& term) {
-    switch (term.kind) {
-        case TermKind::bounded: return {as_number(decide(global_limit().has_value(), false))};
-        case TermKind::persists: return {as_number(deduced_persistence(term))};
-        case TermKind::tends_to: return {as_number(deduced_limit(term))};
-        case TermKind::globally_stable: return {as_number(deduced_global_stability())};
-        default: break;
-    }
+Interval Terms::deduced_from_equilibria(const Term& term) {
     const Equilibria& found = equilibria();
     Attractor sink;
     sink.outcome = Outcome::equilibrium;
@@ -41,12 +86,12 @@ Quantity Terms::deduced(const Term& term) {
          (model_->variables.size() <= 2 || (uniform_permanence && !portrait_)));
     const bool ruled_out = counts && needs_equilibrium && found.lipschitz && found.list.empty();
     if (term.kind == TermKind::attractors) {
-        return {
-            {counts ? static_cast<double>(stable) : 0, ruled_out && term.outcome ? 0 : unlimited}};
+        return {counts ? static_cast<double>(stable) : 0,
+                ruled_out && term.outcome ? 0 : unlimited};
     }
     const bool some = term.kind == TermKind::sometimes;
-    return {as_number(
-        decide(some && counts && stable > 0, ruled_out || (!some && !counts && stable > 0)))};
+    return as_number(
+        decide(some && counts && stable > 0, ruled_out || (!some && !counts && stable > 0)));
 }
 
 /// The equilibria that are proved stable. A portrait speaks of its own starts, so with one, none.

@@ -58,6 +58,7 @@ void Terms::move_to(std::span<const double> parameters) {
     solved_alone_ = 0;
     equilibria_.reset();
     boundary_sinks_.reset();
+    cycles_.clear();
     has_sought_limit_ = false;
     for (const auto& each : subsystems_) each->move_to(parameters);
     if (space_) space_->move_to(parameters);
@@ -72,6 +73,11 @@ void Terms::rest_on(const Portrait* portrait, Evidence evidence) {
         const Needs& needs = program_->terms[i].needs;
         if (needs.portrait || (rigour_changes && !needs.quadrature)) values_[i].reset();
     }
+}
+
+void Terms::rely_on(std::vector<ProvedCycle> cycles) {
+    cycles_ = std::move(cycles);
+    rest_on(portrait_, evidence_);
 }
 
 EquilibriumFinder& Terms::finder() {

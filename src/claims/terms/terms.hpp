@@ -11,6 +11,7 @@
 
 #include "claims/algebra/boundary_sinks.hpp"
 #include "claims/algebra/equilibria.hpp"
+#include "claims/cycles/annulus.hpp"
 #include "claims/doubt.hpp"
 #include "claims/program.hpp"
 #include "claims/terms/alone.hpp"
@@ -89,6 +90,9 @@ public:
     void move_to(std::span<const double> parameters);
     /// Certified evidence takes, in place of a portrait, the bounds that the equilibria prove.
     void rest_on(const Portrait* portrait, Evidence evidence);
+    /// Without a portrait, these too bound the terms. They last until the next point.
+    void rely_on(std::vector<ProvedCycle> cycles);
+    const std::vector<ProvedCycle>& cycles() const { return cycles_; }
 
     std::span<const double> parameters() const { return parameters_; }
     Evidence evidence() const { return evidence_; }
@@ -131,6 +135,9 @@ private:
 
     // In deductions.cpp.
     Quantity deduced(const Term& term);
+    Interval deduced_from_equilibria(const Term& term);
+    Interval deduced_from_cycles(const Term& term, const Interval& known);
+    Quantity limit_on_cycles(const Term& term);
     Truth deduced_persistence(const Term& term);
     Truth deduced_limit(const Term& term);
     Truth deduced_global_stability();
@@ -186,6 +193,7 @@ private:
     std::vector<bool> bound_;  ///< by expression: its evaluator has the parameters
     std::uint64_t solved_alone_ = 0;
     std::optional<Equilibria> equilibria_, boundary_sinks_;
+    std::vector<ProvedCycle> cycles_;
     bool has_sought_limit_ = false;
     std::optional<Box> global_limit_;
     std::vector<std::optional<Quantity>> values_;  ///< by term
