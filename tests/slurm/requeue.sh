@@ -81,7 +81,16 @@ wait_for has_points atlas.h5
 # As the warning before the time limit is sent.
 scancel --batch --signal=USR1 "$job"
 
-# While that job waits for its second turn: jobs that must not be requeued, and name their plugin.
+# Several seconds of work, in many runs.
+search=(cantrell-cosner --claim equilibrium-exists --budget 3e5 --json)
+long=$(submit stress.sbatch "${search[@]}" --checkpoint long.checkpoint)
+wait_for test -s long.checkpoint
+cp long.checkpoint begun
+has_searched() { ! cmp -s long.checkpoint begun; }
+wait_for has_searched
+scancel --batch --signal=USR1 "$long"
+
+# While those jobs wait for their second turn: jobs that must not be requeued, and name their plugin.
 export SLURM_MPI_TYPE=pmix
 plane 200 >endless.toml
 cancelled=$(submit survey.sbatch endless.toml cancelled.h5)
@@ -99,10 +108,16 @@ expect_end "$idle" 0 75
 grep 'not requeued' "slurm-$idle.out"
 [[ $(grep -c SLURM_MPI_TYPE "slurm-$idle.out") == 0 ]]
 
+idle=$(submit stress.sbatch li-she --max-time 0)
+expect_end "$idle" 0 75
+grep 'not requeued' "slurm-$idle.out"
+rm stress-*.checkpoint
+
 unset SLURM_MPI_TYPE
-search=$(submit stress.sbatch cantrell-cosner --claim equilibrium-exists --budget 200 --json)
-expect_end "$search" 0 0
-grep '"status": "survived"' "slurm-$search.out"
+short=$(submit stress.sbatch cantrell-cosner --claim equilibrium-exists --budget 200 --json)
+expect_end "$short" 0 0
+grep '"status": "survived"' "slurm-$short.out"
+[[ -z $(find . -maxdepth 1 -name 'stress-*.checkpoint') ]]
 
 "$OMEGAMAP" run plane.toml -o plain.h5
 expect_end "$job" 1 0
@@ -112,3 +127,8 @@ grep 'SLURM_MPI_TYPE=pmix is used' "slurm-$job.out"
 grep '"complete": false' "slurm-$job.out"
 [[ $(grep -c 'on 2 ranks' "slurm-$job.out") == 2 ]]
 cmp atlas.h5 plain.h5
+
+"$OMEGAMAP" stress "${search[@]}" >plain.json
+expect_end "$long" 1 0
+grep '"complete": false' "slurm-$long.out"
+tail -n "$(wc -l <plain.json)" "slurm-$long.out" | cmp - plain.json

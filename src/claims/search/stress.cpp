@@ -3,60 +3,10 @@
 #include <algorithm>
 #include <array>
 
-#include "claims/search/optimiser/search_space.hpp"
-#include "claims/search/search_run.hpp"
-#include "outcome/description.hpp"
+#include "claims/search/sharpen/parts.hpp"
 
 namespace omegamap {
 namespace {
-
-struct Effort {
-    std::uint64_t budget;      ///< by default
-    std::uint64_t run_length;  ///< long enough for a climb to converge
-};
-/// A second or two for each claim: a point takes some 10 us without trajectories, 1 ms with.
-constexpr Effort effort_without_orbits{200'000, 4000};
-constexpr Effort effort_with_orbits{2400, 400};
-/// For a discretised system, the budget times the relative cost of a start. That takes up to half a
-/// minute with trajectories, and ten times as much takes as long without.
-constexpr std::uint64_t discretised_work = 60'000;
-constexpr std::uint64_t least_discretised_budget = 32, most_discretised_budget = 1000;
-/// The first batch has both directions of an `iff`. Later ones grow, up to a size that keeps many
-/// ranks busy and their results small.
-constexpr std::uint64_t first_batch = 2;
-constexpr std::uint64_t batch_growth = 4;
-constexpr std::uint64_t largest_batch = 8192;
-
-struct Allocation {
-    std::uint64_t budget = 0;
-    std::uint64_t runs = 0;
-    std::uint64_t started = 0;
-    std::uint64_t finished = 0;
-};
-
-Effort default_effort(const Description& system, const Needs& needs) {
-    if (!needs.portrait && !needs.quadrature) return effort_without_orbits;
-    if (!system.is_discretised()) return effort_with_orbits;
-    const std::uint64_t affordable = discretised_work / system.start_cost();
-    const std::uint64_t budget =
-        std::clamp(affordable, least_discretised_budget, most_discretised_budget) *
-        (needs.portrait ? 1 : 10);
-    return {budget, budget / 4};
-}
-
-Allocation allocation_for(Assessor& assessor, std::size_t claim, const StressPlan& plan) {
-    const Needs& needs = assessor.program.claims[claim].needs;
-    const Effort effort = default_effort(Description(assessor.model), needs);
-    const std::uint64_t budget =
-        SearchSpace(assessor, claim).free().empty() ? 1 : plan.budget.value_or(effort.budget);
-    return {budget, std::max(budget / effort.run_length, std::min(budget, first_batch))};
-}
-
-Status status_of(const SearchStatistics& statistics, bool finished) {
-    if (statistics.witness) return Status::refuted;
-    if (!finished || statistics.unknown > statistics.decided) return Status::inconclusive;
-    return statistics.met == 0 ? Status::vacuous : Status::survived;
-}
 
 Workers::Results in_turn(std::uint64_t count, const Workers::Work& work) {
     Workers::Results results;
@@ -64,84 +14,40 @@ Workers::Results in_turn(std::uint64_t count, const Workers::Work& work) {
     return results;
 }
 
-class Search {
-public:
-    Search(const Model& model, const StressPlan& plan, const Workers& workers)
-        : model_(model), plan_(plan), workers_(workers), testers_(workers.threads) {
-        for (const std::size_t claim : plan.claims) {
-            allocations_.push_back(allocation_for(tester(0).assessor, claim, plan));
-            reports_.push_back({.claim = claim});
+/// The plan's claims come first. The model gains the claims of the others.
+std::vector<Task> tasks_of(Model& model, const StressPlan& plan) {
+    std::vector<Task> tasks;
+    tasks.reserve(plan.claims.size());
+    for (const std::size_t claim : plan.claims)
+        tasks.push_back({Task::Kind::claim, claim, tasks.size()});
+    for (std::size_t k = 0; plan.sharpen && k < plan.claims.size(); ++k) {
+        if (!model.claims[plan.claims[k]].hypothesis) continue;
+        for (HypothesisPart& part : hypothesis_parts(model, plan.claims[k])) {
+            tasks.push_back({Task::Kind::part_denied, model.claims.size(), k, {}, part.text});
+            model.claims.push_back(std::move(part.denied));
+            tasks.push_back({Task::Kind::part_dropped, model.claims.size(), k, {}, part.text});
+            model.claims.push_back(std::move(part.dropped));
+        }
+        tasks.push_back({Task::Kind::coverage, plan.claims[k], k});
+    }
+    return tasks;
+}
+
+void add_to(Sharpness& sharpness, const Task& task, PartReport search) {
+    if (task.kind == Task::Kind::coverage) {
+        sharpness.coverage = task.findings.coverage;
+        sharpness.is_sample_finished = search.finished;
+    } else if (task.kind == Task::Kind::part_denied) {
+        sharpness.parts.push_back(std::move(search));
+    } else if (PartReport& part = sharpness.parts.back(); part.status != Status::refuted) {
+        if (search.status == Status::refuted) {
+            part = std::move(search);
+        } else if (!search.finished) {
+            part.finished = false;
+            part.status = Status::inconclusive;
         }
     }
-
-    std::vector<ClaimReport> run() {
-        for (std::uint64_t size = first_batch; run_batch(size);) {
-            size = std::min(size * batch_growth, largest_batch);
-        }
-        for (std::size_t k = 0; k < reports_.size(); ++k) {
-            ClaimReport& report = reports_[k];
-            report.finished =
-                report.statistics.witness || allocations_[k].finished == allocations_[k].runs;
-            report.status = status_of(report.statistics, report.finished);
-        }
-        return reports_;
-    }
-
-private:
-    ClaimTester& tester(std::size_t thread) {
-        if (!testers_[thread]) testers_[thread] = std::make_unique<ClaimTester>(model_);
-        return *testers_[thread];
-    }
-
-    /// Does up to `size` runs for each claim still standing. False if that was the last.
-    bool run_batch(std::uint64_t size) {
-        std::vector<SearchRun> batch;
-        std::vector<std::size_t> owners;
-        std::uint64_t done = 0;
-        std::uint64_t total = 0;
-        for (std::size_t k = 0; k < allocations_.size(); ++k) {
-            Allocation& c = allocations_[k];
-            if (reports_[k].statistics.witness) c.started = c.runs;
-            done += c.started;
-            total += c.runs;
-            for (const auto end = std::min(c.started + size, c.runs); c.started < end;
-                 ++c.started) {
-                const std::uint64_t extra = c.started < c.budget % c.runs ? 1 : 0;
-                batch.push_back(
-                    {reports_[k].claim, plan_.seed, c.started, c.budget / c.runs + extra});
-                owners.push_back(k);
-            }
-        }
-        if (batch.empty()) return false;
-        if (workers_.progress) workers_.progress(done, total);
-        const Workers::Work work = [&](std::size_t thread, std::uint64_t item,
-                                       const Interrupt& interrupt) -> std::optional<std::string> {
-            tester(thread).interrupt = interrupt;
-            try {
-                return to_bytes(run_search(tester(thread), batch[item]));
-            } catch (const SearchStopped&) {
-                return {};
-            }
-        };
-        const auto results =
-            workers_.map ? workers_.map(owners.size(), work) : in_turn(owners.size(), work);
-        for (std::size_t item = 0; item < owners.size(); ++item) {
-            const std::optional<std::string>& bytes = results.items[item];
-            if (!bytes) continue;
-            reports_[owners[item]].statistics.include(
-                statistics_from_bytes(*bytes, model_.parameters.size()));
-            ++allocations_[owners[item]].finished;
-        }
-        return !results.stopped;
-    }
-
-    const Model& model_;
-    const StressPlan& plan_;
-    const Workers& workers_;
-    std::vector<std::unique_ptr<ClaimTester>> testers_;  ///< by thread
-    std::vector<Allocation> allocations_;
-    std::vector<ClaimReport> reports_;
-};
+}
 
 }  // namespace
 
@@ -150,9 +56,91 @@ std::string_view name(Status status) {
     return names.at(static_cast<std::size_t>(status));
 }
 
+Stress::Stress(Model model, const StressPlan& plan, Workers workers)
+    : model_(std::move(model)),
+      sharpens_(plan.sharpen),
+      workers_(std::move(workers)),
+      testers_(workers_.threads) {
+    std::vector<Task> tasks = tasks_of(model_, plan);
+    for (Task& task : tasks)
+        task.allocation = allocation_for(tester(0).assessor, task.claim, plan.budget);
+    agenda_ = Agenda(std::move(tasks), plan.seed, model_.parameters.size());
+}
+
+ClaimTester& Stress::tester(std::size_t thread) {
+    if (!testers_[thread]) testers_[thread] = std::make_unique<ClaimTester>(model_);
+    return *testers_[thread];
+}
+
+bool Stress::advance() {
+    if (is_complete()) return false;
+    std::vector<BatchItem*> open;
+    for (BatchItem& item : agenda_.batch()) {
+        if (!item.findings) open.push_back(&item);
+    }
+    const Workers::Work work = [&](std::size_t thread, std::uint64_t k,
+                                   const Interrupt& interrupt) -> std::optional<std::string> {
+        tester(thread).interrupt = interrupt;
+        const Task& task = agenda_.tasks()[open[k]->task];
+        const std::size_t whole = agenda_.tasks()[task.whole].claim;
+        try {
+            return to_bytes(run_task(tester(thread), task.kind, whole, open[k]->run));
+        } catch (const SearchStopped&) {
+            return {};
+        }
+    };
+    Workers::Results results =
+        workers_.map ? workers_.map(open.size(), work) : in_turn(open.size(), work);
+    std::size_t done = 0;
+    for (std::size_t k = 0; k < results.items.size(); ++k) {
+        open[k]->findings = std::move(results.items[k]);
+        if (open[k]->findings) ++done;
+    }
+    computed_ += done;
+    if (done == open.size()) agenda_.close_batch();
+    return !results.stopped && !is_complete();
+}
+
+std::array<std::uint64_t, 2> Stress::progress() const {
+    std::uint64_t done = 0;
+    std::uint64_t total = 0;
+    for (std::size_t k = 0; k < agenda_.tasks().size(); ++k) {
+        const Task& task = agenda_.tasks()[k];
+        done +=
+            agenda_.is_cancelled(k) || agenda_.is_finished(task) ? task.allocation.runs : task.done;
+        total += task.allocation.runs;
+    }
+    for (const BatchItem& item : agenda_.batch()) {
+        if (item.findings && item.run.first_points.empty()) ++done;
+    }
+    return {done, total};
+}
+
+std::vector<ClaimReport> Stress::reports() const {
+    Agenda so_far = agenda_;
+    so_far.close_batch();
+    std::vector<ClaimReport> reports;
+    for (const Task& task : so_far.tasks()) {
+        const bool finished = so_far.is_finished(task);
+        const SearchStatistics& statistics = task.findings.statistics;
+        const SearchReport search{status_of(statistics, finished), finished, statistics};
+        if (task.kind == Task::Kind::claim) {
+            reports.push_back({search, task.claim, {}});
+            if (sharpens_ && search.status == Status::survived)
+                reports.back().sharpness = Sharpness();
+        } else if (std::optional<Sharpness>& sharpness = reports[task.whole].sharpness) {
+            add_to(*sharpness, task, {search, task.text, model_.claims[task.claim]});
+        }
+    }
+    return reports;
+}
+
 std::vector<ClaimReport> stress(const Model& model, const StressPlan& plan,
                                 const Workers& workers) {
-    return Search(model, plan, workers).run();
+    Stress search(model, plan, workers);
+    while (search.advance()) {
+    }
+    return search.reports();
 }
 
 }  // namespace omegamap

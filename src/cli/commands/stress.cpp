@@ -1,6 +1,4 @@
 // omegamap stress
-#include "claims/search/stress.hpp"
-
 #include <fmt/format.h>
 #include <unistd.h>
 
@@ -15,19 +13,22 @@
 #include "model/read.hpp"
 #include "model/text/suggest.hpp"
 #include "omegamap/error.hpp"
-#include "survey/parallel/parallel_map.hpp"
 #include "survey/process/stop.hpp"
+#include "survey/stress_job.hpp"
 
 namespace omegamap {
 namespace {
 
+/// In the folder of the witnesses, unless another file is named.
+constexpr std::string_view default_checkpoint = "stress.checkpoint";
+
 struct StressArguments {
-    std::string model, folder;
+    std::string model, folder, checkpoint;
     std::vector<std::string> claims;
     std::optional<std::uint64_t> budget, seed;
     double max_time = unlimited;
     Progress::Style progress = Progress::Style::automatic;
-    bool json = false;
+    bool sharpen = false, resume = false, force = false, json = false;
 };
 
 /// In the model's order; all of them if none is named.
@@ -90,48 +91,75 @@ std::string save_witness(const std::filesystem::path& folder, const std::string&
 
 /// The report is printed even if a witness cannot be written.
 void publish_stress(const StressArguments& arguments, StressReport& report) {
-    report.files.resize(report.claims.size());
     std::exception_ptr failure;
-    for (std::size_t k = 0; k < report.claims.size() && !arguments.folder.empty(); ++k) {
-        const ClaimReport& entry = report.claims[k];
-        if (!entry.statistics.witness) continue;
+    Model of_one_claim = *report.model;
+    const auto save = [&](const Claim& claim, const SearchReport& search) {
+        if (!search.statistics.witness || arguments.folder.empty()) return;
+        of_one_claim.claims = {claim};
         try {
-            report.files[k] =
-                save_witness(arguments.folder, report.model->claims[entry.claim].id,
-                             write_witness(*report.model, entry.claim, *entry.statistics.witness));
+            report.files[&search] =
+                save_witness(arguments.folder, claim.id,
+                             write_witness(of_one_claim, 0, *search.statistics.witness));
         } catch (const std::runtime_error&) {
             failure = std::current_exception();
         }
+    };
+    for (const ClaimReport& entry : report.claims) {
+        save(report.model->claims[entry.claim], entry);
+        if (!entry.sharpness) continue;
+        for (const PartReport& part : entry.sharpness->parts) save(part.without, part);
     }
     fmt::print("{}", arguments.json ? stress_json(report) : stress_text(report));
+    if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
     if (failure) std::rethrow_exception(failure);
 }
 
-std::vector<ClaimReport> stress_on_ranks(const World& world, const StressArguments& arguments,
-                                         const Model& model, const StressPlan& plan) {
-    const Interrupt stop = stop_after(arguments.max_time);
-    Progress progress(world.is_root() ? arguments.progress : Progress::Style::none, "searches");
-    const auto map = [&](std::uint64_t count, const Workers::Work& work) {
-        MapResults done = parallel_map(world, count, work, stop);
-        return Workers::Results{std::move(done.results), done.stopped};
-    };
-    const auto show = [&](std::uint64_t done, std::uint64_t total) { progress.show(done, total); };
-    return stress(model, plan, {world.threads(), map, show});
+StressOptions stress_options(const StressArguments& arguments) {
+    using Existing = StressOptions::Existing;
+    if (arguments.resume && arguments.force) throw InputError("give --resume or --force, not both");
+    const bool is_named = !arguments.checkpoint.empty();
+    StressOptions options{.checkpoint = arguments.checkpoint,
+                          .existing = arguments.resume  ? Existing::resume
+                                      : arguments.force ? Existing::replace
+                                      : is_named        ? Existing::refuse
+                                                        : Existing::avoid,
+                          .stop = stop_after(arguments.max_time),
+                          .warn = print_warning};
+    if (!is_named && !arguments.folder.empty())
+        options.checkpoint = std::filesystem::path(arguments.folder) / default_checkpoint;
+    if (options.checkpoint.empty() && options.existing != Existing::avoid) {
+        throw InputError(fmt::format("{} needs -o DIR, or --checkpoint FILE",
+                                     arguments.resume ? "--resume" : "--force"));
+    }
+    return options;
 }
 
 int run_stress(const World& world, const StressArguments& arguments) {
+    StressOptions options = stress_options(arguments);
     Model model;
-    StressPlan plan{{}, arguments.budget, arguments.seed.value_or(1)};
+    StressPlan plan{{}, arguments.budget, arguments.seed.value_or(1), arguments.sharpen};
     world.together([&] {
         model = load_model(arguments.model);
         plan.claims = chosen_claims(model, arguments.claims);
         if (world.is_root() && !arguments.folder.empty()) prepare_witness_folder(arguments.folder);
     });
-    StressReport report{&model, plan.seed, stress_on_ranks(world, arguments, model, plan), {}};
+    std::optional<Progress> progress(std::in_place, arguments.progress, "searches");
+    options.progress = [&](std::uint64_t done, std::uint64_t total) {
+        progress->show(done, total);
+    };
+    StressJob job(world, model, plan, options);
+    job.run();
+    progress.reset();
+
+    StressReport report{&model, plan.seed, job.search().reports()};
+    if (!job.search().is_complete()) {
+        report.stop = {job.search().computed(), job.is_saved() ? options.checkpoint.string() : ""};
+    }
     world.together([&] {
         if (world.is_root()) publish_stress(arguments, report);
     });
-    return std::ranges::all_of(report.claims, &ClaimReport::finished) ? exit_done : exit_stopped;
+    job.finish();
+    return report.stop ? exit_stopped : exit_done;
 }
 
 }  // namespace
@@ -142,6 +170,7 @@ Command stress_command() {
             .summary = "Search a model's parameter ranges for counterexamples to its claims",
             .examples =
                 "omegamap stress mine.toml -o witnesses\n"
+                "omegamap stress mine.toml --sharpen -o witnesses --resume --max-time 10m\n"
                 "mpirun -n 16 omegamap stress mine.toml --claim my-conjecture --budget 1e6",
             .options =
                 {required(text_option("MODEL", "", a->model, "A built-in model, or a model file")),
@@ -151,7 +180,13 @@ Command stress_command() {
                      "Points for each claim (default 200000, or 2400 if it needs trajectories)", 1,
                      max_points),
                  whole_option("--seed", a->seed, "Seed of the search (default 1)"),
+                 flag_option("--sharpen", a->sharpen,
+                             "Find which parts of each surviving hypothesis are needed"),
                  text_option("-o,--output", "DIR", a->folder, "Write each witness to DIR/ID.toml"),
+                 text_option("--checkpoint", "FILE", a->checkpoint,
+                             "Keep finished work there (default DIR/stress.checkpoint)"),
+                 flag_option("--resume", a->resume, "Continue from the checkpoint if it exists"),
+                 flag_option("--force", a->force, "Replace the checkpoint if it exists"),
                  max_time_option(a->max_time,
                                  "Stop after this time, report what was found and exit 75"),
                  progress_option(a->progress),

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "cli/reports/json.hpp"
 #include "cli/terminal/units.hpp"
@@ -26,15 +27,16 @@ Json values_by_parameter(const Model& model, const std::vector<double>& values) 
     return result;
 }
 
-Json claim_report_json(const Model& model, const ClaimReport& report, const std::string& file) {
+std::string file_of(const StressReport& report, const SearchReport& search) {
+    const auto found = report.files.find(&search);
+    return found == report.files.end() ? "" : found->second;
+}
+
+Json search_json(const Model& model, const SearchReport& report, const std::string& file) {
     const SearchStatistics& statistics = report.statistics;
-    Json result{{"id", model.claims[report.claim].id},
-                {"status", name(report.status)},
-                {"tested", statistics.tested},
-                {"unknown", statistics.unknown},
-                {"met", statistics.met},
-                {"examined", statistics.examined},
-                {"dismissed", statistics.dismissed},
+    Json result{{"status", name(report.status)},   {"tested", statistics.tested},
+                {"unknown", statistics.unknown},   {"met", statistics.met},
+                {"examined", statistics.examined}, {"dismissed", statistics.dismissed},
                 {"finished", report.finished}};
     if (const auto& witness = statistics.witness) {
         result["evidence"] = name(witness->evidence);
@@ -48,15 +50,44 @@ Json claim_report_json(const Model& model, const ClaimReport& report, const std:
     return result;
 }
 
-std::string survival_words(const Model& model, const ClaimReport& report) {
+Json coverage_json(const Coverage& coverage, bool finished) {
+    const auto holds = static_cast<double>(coverage.holds());
+    return {{"share", holds > 0 ? Json(static_cast<double>(coverage.covered) / holds) : Json()},
+            {"share_interval", coverage.interval()},
+            {"points", coverage.points},
+            {"holds", coverage.holds()},
+            {"covered", coverage.covered},
+            {"unknown", coverage.unknown},
+            {"finished", finished}};
+}
+
+Json claim_report_json(const StressReport& report, const ClaimReport& entry) {
+    const Model& model = *report.model;
+    Json result{{"id", model.claims[entry.claim].id}};
+    result.update(search_json(model, entry, file_of(report, entry)));
+    if (!entry.sharpness) return result;
+    const Sharpness& sharpness = *entry.sharpness;
+    result["parts"] = Json::array();
+    for (const PartReport& part : sharpness.parts) {
+        Json listed{
+            {"text", part.text}, {"needed", part.status == Status::refuted}, {"witness", nullptr}};
+        listed.update(search_json(model, part, file_of(report, part)));
+        result["parts"].push_back(listed);
+    }
+    result["coverage"] = sharpness.coverage
+                             ? coverage_json(*sharpness.coverage, sharpness.is_sample_finished)
+                             : Json();
+    return result;
+}
+
+std::string survival_words(const SearchReport& report, bool both_ways) {
     const SearchStatistics& statistics = report.statistics;
     if (report.status == Status::vacuous) {
         return fmt::format("none of {} met the hypothesis", counted(statistics.examined, "point"));
     }
     std::string text = report.finished ? "" : "stopped early; ";
     text += counted(statistics.tested, "point") + " tested";
-    if (model.claims[report.claim].both_ways)
-        text += fmt::format(" ({} with the hypothesis)", statistics.met);
+    if (both_ways) text += fmt::format(" ({} with the hypothesis)", statistics.met);
     text += fmt::format(", {} unknown", statistics.unknown);
     if (statistics.dismissed > 0)
         text += fmt::format(" ({} not confirmed)", counted(statistics.dismissed, "suspect"));
@@ -83,14 +114,79 @@ std::vector<std::string> claim_details(const Model& model, const SearchStatistic
                         values.empty() ? "" : ", near ", fmt::join(values, " "))};
 }
 
+std::string part_words(const PartReport& part) {
+    if (const auto& witness = part.statistics.witness)
+        return fmt::format("needed ({})", name(witness->evidence));
+    if (part.status == Status::vacuous) {
+        return fmt::format("not shown to be needed; it fails alone at none of {}",
+                           counted(part.statistics.examined, "point"));
+    }
+    const bool is_mostly_unknown = part.finished && part.status == Status::inconclusive;
+    return fmt::format("not shown to be needed; {}{}", is_mostly_unknown ? "inconclusive; " : "",
+                       survival_words(part, false));
+}
+
+std::string coverage_words(const Coverage& coverage, bool finished) {
+    const std::string sample =
+        fmt::format("{}{} drawn, {} unknown", finished ? "" : "stopped early; ",
+                    counted(coverage.points, "point"), coverage.unknown);
+    if (coverage.holds() == 0)
+        return fmt::format("coverage: the conclusion was not seen to hold; {}", sample);
+    // In tenths of a percent, rounded outward.
+    const auto [low, high] = coverage.interval();
+    return fmt::format("coverage: {} ({:.1f}% to {:.1f}%), {} of {} with the conclusion; {}",
+                       share_text(coverage.covered, coverage.holds()), std::floor(1000 * low) / 10,
+                       std::ceil(1000 * high) / 10, coverage.covered, coverage.holds(), sample);
+}
+
+std::vector<std::string> sharpness_lines(const StressReport& report, const Sharpness& sharpness) {
+    if (!sharpness.coverage) return {"no hypothesis to sharpen"};
+    std::vector<std::string> lines;
+    for (const PartReport& part : sharpness.parts) {
+        lines.push_back(fmt::format("part {}: {}", part.text, part_words(part)));
+        if (!part.statistics.witness) continue;
+        for (const std::string& line :
+             claim_details(*report.model, part.statistics, file_of(report, part)))
+            lines.push_back("    " + line);
+    }
+    lines.push_back(coverage_words(*sharpness.coverage, sharpness.is_sample_finished));
+    return lines;
+}
+
+bool has_unsaved_witness(const StressReport& report) {
+    const auto is_unsaved = [&](const SearchReport& search) {
+        return search.statistics.witness && !report.files.contains(&search);
+    };
+    return std::ranges::any_of(report.claims, [&](const ClaimReport& entry) {
+        return is_unsaved(entry) ||
+               (entry.sharpness && std::ranges::any_of(entry.sharpness->parts, is_unsaved));
+    });
+}
+
+/// jobs/stress.sbatch reads the count.
+std::string stop_words(const EarlyStop& stop) {
+    if (stop.checkpoint.empty())
+        return "Stopped early. Only a search with a checkpoint, as -o DIR keeps, can be resumed.\n";
+    return fmt::format(
+        "Stopped early; searches finished in this run: {}. They are kept in {}.\n"
+        "Go on with the same command and --resume.\n",
+        stop.computed, stop.checkpoint);
+}
+
 }  // namespace
 
 std::string stress_json(const StressReport& report) {
-    Json claims = Json::array();
-    for (std::size_t k = 0; k < report.claims.size(); ++k) {
-        claims.push_back(claim_report_json(*report.model, report.claims[k], report.files[k]));
+    Json result{{"model", report.model->name},
+                {"seed", report.seed},
+                {"claims", Json::array()},
+                {"complete", !report.stop}};
+    for (const ClaimReport& entry : report.claims)
+        result["claims"].push_back(claim_report_json(report, entry));
+    if (const auto& stop = report.stop) {
+        result["computed"] = stop->computed;
+        result["checkpoint"] = stop->checkpoint.empty() ? Json() : Json(stop->checkpoint);
     }
-    return json_text({{"model", report.model->name}, {"seed", report.seed}, {"claims", claims}});
+    return json_text(result);
 }
 
 std::string stress_text(const StressReport& report) {
@@ -99,17 +195,17 @@ std::string stress_text(const StressReport& report) {
     for (const ClaimReport& entry : report.claims)
         width = std::max(width, model.claims[entry.claim].id.size());
     std::string text;
-    bool unsaved = false;
-    for (std::size_t k = 0; k < report.claims.size(); ++k) {
-        const ClaimReport& entry = report.claims[k];
+    const auto add_indented = [&](const std::vector<std::string>& lines) {
+        for (const std::string& line : lines) text += "    " + line + "\n";
+    };
+    for (const ClaimReport& entry : report.claims) {
+        const Claim& claim = model.claims[entry.claim];
         const auto& witness = entry.statistics.witness;
-        text += fmt::format(
-            "{:{}}  {}: {}\n", model.claims[entry.claim].id, width, name(entry.status),
-            witness ? std::string(name(witness->evidence)) : survival_words(model, entry));
-        for (const std::string& line : claim_details(model, entry.statistics, report.files[k])) {
-            text += "    " + line + "\n";
-        }
-        unsaved = unsaved || (witness && report.files[k].empty());
+        text += fmt::format("{:{}}  {}: {}\n", claim.id, width, name(entry.status),
+                            witness ? std::string(name(witness->evidence))
+                                    : survival_words(entry, claim.both_ways));
+        add_indented(claim_details(model, entry.statistics, file_of(report, entry)));
+        if (entry.sharpness) add_indented(sharpness_lines(report, *entry.sharpness));
     }
     std::vector<std::string> totals;
     for (const Status status :
@@ -118,8 +214,9 @@ std::string stress_text(const StressReport& report) {
         if (count > 0) totals.push_back(fmt::format("{} {}", count, name(status)));
     }
     text += fmt::format("\n{}, seed {}: {}.\n", model.name, report.seed, fmt::join(totals, ", "));
-    return unsaved ? text + "With -o DIR, each witness is written to a file for omegamap verify.\n"
-                   : text;
+    if (has_unsaved_witness(report))
+        text += "With -o DIR, each witness is written to a file for omegamap verify.\n";
+    return report.stop ? text + stop_words(*report.stop) : text;
 }
 
 }  // namespace omegamap

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -7,11 +9,18 @@
 
 namespace omegamap {
 
+struct EarlyStop {
+    std::uint64_t computed = 0;  ///< search runs finished since the program started
+    std::string checkpoint;      ///< empty if they were not saved
+};
+
 struct StressReport {
     const Model* model = nullptr;
     std::uint64_t seed = 1;
     std::vector<ClaimReport> claims;
-    std::vector<std::string> files;  ///< per claim: where its witness was written, if it was
+    std::optional<EarlyStop> stop{};
+    /// Where the witnesses of those claims and of their parts were written, if they were.
+    std::map<const SearchReport*, std::string> files{};
 };
 
 std::string stress_text(const StressReport& report);

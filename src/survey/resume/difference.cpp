@@ -7,6 +7,7 @@
 #include <set>
 
 #include "atlas/reader.hpp"
+#include "claims/search/stress.hpp"
 #include "expr/text/print.hpp"
 #include "model/read.hpp"
 #include "model/write.hpp"
@@ -14,10 +15,6 @@
 
 namespace omegamap {
 namespace {
-
-/// What is said, and its value. A list of names comes before the facts about its members, so two
-/// surveys' facts line up until the first difference.
-using Facts = std::vector<std::pair<std::string, std::string>>;
 
 std::string spelled(const std::optional<Formula>& formula) {
     return formula ? print_expression(formula->tree) : "absent";
@@ -123,6 +120,24 @@ Facts facts_of(const Survey& survey, const std::set<std::string>& built_in) {
 }
 
 }  // namespace
+
+Facts stress_facts(const Model& model, const StressPlan& plan) {
+    Facts facts;
+    add_equations(facts, model);
+    for (const Parameter& parameter : model.parameters) {
+        facts.emplace_back("the range of " + parameter.name,
+                           fmt::format("[{}, {}]", parameter.from, parameter.to));
+        facts.emplace_back("the default of " + parameter.name, fmt::format("{}", parameter.value));
+    }
+    Model tested = model;
+    tested.claims.clear();
+    for (const std::size_t claim : plan.claims) tested.claims.push_back(model.claims[claim]);
+    add_claims(facts, tested, {});
+    facts.emplace_back("--seed", std::to_string(plan.seed));
+    facts.emplace_back("--budget", plan.budget ? std::to_string(*plan.budget) : "the default");
+    facts.emplace_back("--sharpen", plan.sharpen ? "on" : "off");
+    return facts;
+}
 
 std::optional<std::string> survey_difference(const Survey& stored, const Survey& given) {
     const std::set<std::string> built_in = built_in_claims(given.model);
