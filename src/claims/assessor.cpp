@@ -72,7 +72,10 @@ ConditionValue Assessor::comparison(const Condition& condition) {
     if (truth == Truth::unknown && condition.op != Op::less && condition.needs.computed &&
         terms.evidence() != Evidence::certified && difference.finite() &&
         difference.width() <= same_value_share * magnitude) {
-        return consistent({Truth::yes, {}, condition.op == Op::less_equal});
+        const bool is_near_zero =
+            condition.needs.portrait &&
+            difference.width() > same_value_share * (left.size() + right.size());
+        return consistent({Truth::yes, {}, condition.op == Op::less_equal || is_near_zero});
     }
     const bool counts = condition.needs.terms && !condition.needs.computed;
     if (counts || (condition.op == Op::equal && truth == Truth::yes)) return consistent({truth});

@@ -9,7 +9,8 @@ namespace omegamap {
 struct ConditionValue {
     Truth truth = Truth::unknown;
     Margin margin = {};
-    /// It would be unknown if `<=` did not hold where the sides agree within their errors.
+    /// It rests on `<=` holding where the sides agree within their errors, or on a limit being 0
+    /// within them. Just past a threshold that would be wrong, so it refutes nothing.
     bool rests_on_agreement = false;
 };
 

@@ -70,17 +70,19 @@ std::string slip_of_alone(const Model& model, std::size_t kept) {
         name, fmt::join(staying, " and "), better);
 }
 
-std::vector<std::string> slips_of_claim(const Model& model, const Program& program,
-                                        const CompiledClaim& claim) {
+/// The conditions of one claim, each with what to call it.
+using NamedConditions = std::vector<std::pair<std::string_view, std::size_t>>;
+
+std::vector<std::string> slips_of_conditions(const Model& model, const Program& program,
+                                             const NamedConditions& conditions) {
     std::vector<std::string> slips;
     std::vector<std::size_t> terms;
-    for (const auto& [title, part] :
-         {std::pair{"`given`", claim.given}, std::pair{"the hypothesis", claim.hypothesis},
-          std::pair{"the conclusion", claim.conclusion}}) {
+    for (const auto& [title, part] : conditions) {
         for (const std::size_t term : program.terms_of(part)) terms.push_back(term);
         if (can_hold(model, program, part)) continue;
         const bool names_outcome = std::ranges::any_of(program.terms_of(part), [&](std::size_t k) {
-            return program.terms[k].outcome.has_value();
+            return program.terms[k].outcome == Outcome::equilibrium ||
+                   program.terms[k].outcome == Outcome::limit_cycle;
         });
         slips.push_back(fmt::format(
             "{} can never hold, since its terms exclude each other{}", title,
@@ -96,6 +98,13 @@ std::vector<std::string> slips_of_claim(const Model& model, const Program& progr
             "write `permanent` or persists(x)");
     }
     for (const std::size_t index : terms) {
+        if (const Term& term = program.terms[index];
+            term.kind == TermKind::without && term.is_condition) {
+            const CompiledSubsystem& part = program.subsystems[term.subsystem];
+            for (const std::string& slip :
+                 slips_of_conditions(*part.model, *part.program, {{"the condition", term.inner}}))
+                slips.push_back("in " + term.text + ", " + slip);
+        }
         if (program.terms[index].kind != TermKind::alone) continue;
         if (std::string slip = slip_of_alone(model, program.terms[index].variable); !slip.empty())
             slips.push_back(std::move(slip));
@@ -109,8 +118,12 @@ std::vector<std::vector<std::string>> slips_of_wording(const Model& model) {
     const Program program = compile_claims(model);
     std::vector<std::vector<std::string>> slips;
     slips.reserve(program.claims.size());
-    for (const CompiledClaim& claim : program.claims)
-        slips.push_back(slips_of_claim(model, program, claim));
+    for (const CompiledClaim& claim : program.claims) {
+        slips.push_back(slips_of_conditions(model, program,
+                                            {{"`given`", claim.given},
+                                             {"the hypothesis", claim.hypothesis},
+                                             {"the conclusion", claim.conclusion}}));
+    }
     return slips;
 }
 

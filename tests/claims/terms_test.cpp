@@ -97,6 +97,22 @@ TEST(Terms, GlobalStabilityFailsForABasinThatNoStartIsIn) {
     EXPECT_EQ(allee.truth("tends_to(1)", Evidence::certified), Truth::no);
 }
 
+TEST(Terms, NoMemberOfAContinuumIsGloballyStable) {
+    Judged(in_xyz({"x*(1 - x - y)", "y*(1 - x - y)"})).holds({"not globally_stable"});
+}
+
+TEST(Terms, ASmallOscillationIsNoLimit) {
+    const Judged ripples(in_xyz({"1e6 + 50*sin(t) - x"}, yearly));
+    EXPECT_NE(ripples.truth("limsup(abs(x - 1e6)) == 0"), Truth::yes);
+    ripples.holds({"not tends_to(1e6)"});
+}
+
+TEST(Terms, InvasionFindsTheJumpsOfTheSeasons) {
+    // The cosine is above 1/2 for a third of the period.
+    Judged(in_xyz({"x*(4*(cos(t) > 0.5) - 1 - x)"}, yearly))
+        .holds({"abs(invasion(x) - 1/3) < 1e-5"});
+}
+
 TEST(Terms, AHeteroclinicCycleNeitherPersistsNorDies) {
     Judged(in_xyz({"x*(1 - x - 0.8*y - 1.5*z)", "y*(1 - y - 0.8*z - 1.5*x)",
                    "z*(1 - z - 0.8*x - 1.5*y)"}))
@@ -126,6 +142,7 @@ TEST(Terms, InvasionChecksAReproductionNumber) {
                      "without(E, I, tends_to(1, 0))", "without(E, I, tends_to(1, 0, 0, 0))",
                      "without(E, I, R, star(S)) > 0.999999"});
     epidemic.doubts("invasion(I) > 0", "I does not stay absent");
+    Judged(in_xyz({"x*(0.3 - 0.1 - 0.2 - x)"})).holds({"invasion(x) <= 0"});
     Judged(seir("1.9999")).proves({"invasion(I, E) < 0"});
 }
 
@@ -159,6 +176,10 @@ TEST(Terms, AbsenceKeepsTheTotalsAndShares) {
     for (const char* starts :
          {"{S = [1, 2], I = '3 - S'}", "{S = 2.5, I = 0.5}", "{S = '3 - I', I = [1, 2]}"})
         Judged(closed + "starts = " + starts).holds({"invasion(I) == 2"});
+    Judged(
+        "equations = {S = 'R - 0.003*S*I', I = '0.003*S*I - I', R = 'I - R'}\n"
+        "starts = {S = 990, I = 10, R = 0}")
+        .holds({"invasion(I) == 2"});
     Judged(closed + "starts = {S = [1, 2], I = [1, 2]}")
         .doubts("invasion(I) > 0", "conserved total");
     Judged(in_xyz({"x*y*(y - 2*x)", "x*y*(2*x - y)"}, "shares = ['x', 'y']"))
@@ -176,13 +197,18 @@ TEST(Terms, HaveTheirMeaningInSpace) {
 }
 
 TEST(Terms, APopulationMayDieWhileAnotherEscapes) {
-    for (const char* falls : {"-x", "-x/100", "x*(1 - x - y)", "x*(1/y - 1)"}) {
+    for (const char* falls :
+         {"-x", "-x/100", "x*(1 - x - y)", "x*(1/y - 1)", "x*(y/(1 + y) - 2)"}) {
         Judged(in_xyz({falls, "y"}))
             .holds({"dies(x) and not persists(x)", "not dies(y) and persists(y)", "not bounded"});
     }
     // These stay positive, though each falls for ever.
-    for (const char* slows : {"-x/y", "1e-200 - x", "-x/(1 + log(1 + y))^2", "x*(1e-200*y - 1)"})
+    for (const char* slows : {"-x/y", "1e-200 - x", "-x/(1 + log(1 + y))^2", "x*(1e-200*y - 1)",
+                              "x*(1e-4*log(1 + y) - 1 - x)"})
         EXPECT_NE(Judged(in_xyz({slows, "y"})).truth("dies(x)"), Truth::yes) << slows;
+    // Here x booms first, until y/z or y z has grown.
+    EXPECT_NE(Judged(in_xyz({"x*(1 - y/z)", "1.01*y", "z"})).truth("dies(x)"), Truth::no);
+    EXPECT_NE(Judged(in_xyz({"x*(1 - y*z)", "y", "-0.99*z"})).truth("dies(x)"), Truth::no);
 }
 
 TEST(Terms, AgreementWithinErrorsRefutesNothing) {
@@ -236,6 +262,7 @@ TEST(Slips, AreNamed) {
           "always(equilibrium) and tends_to(1, 0, 0, 0)", "permanent and not persists(S)"})
         EXPECT_NE(slip(never).find("can never hold"), std::string::npos) << never;
     EXPECT_NE(slip("always(persistence)").find("permanent"), std::string::npos);
+    EXPECT_NE(slip("without(E, I, always(persistence))").find("permanent"), std::string::npos);
     EXPECT_NE(slip("alone(I) > 0").find("also removes"), std::string::npos);
     for (const char* sound : {"always(equilibrium) or dies(I)", "dies(I) and persists(S)",
                               "permanent and not sometimes(persistence)", "alone(S) == 1",

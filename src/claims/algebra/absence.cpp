@@ -16,6 +16,8 @@ constexpr double widest_density = 1e6;
 constexpr std::size_t inflow_samples = 64;
 /// A start is computed in doubles, so its totals are off by a few roundings of its largest value.
 constexpr double start_rounding = 1e-12;
+/// Far below that, in any likely units.
+constexpr const char* negligible_start = "1e-30";
 
 Formula formula_of(const char* text) { return {parse_expression(text), text, ""}; }
 
@@ -36,6 +38,12 @@ Model reduced(const Model& model, Mask absent) {
                                 {model.variables[i].name, formula_of("0")});
         erase_from(part.variables);
         if (part.space) erase_from(part.space->diffusion), erase_from(part.space->boundary);
+    }
+    // A population that starts at 0 may have lost its inflow, and a logarithm cannot stay there.
+    for (Variable& variable : part.variables) {
+        const std::optional<Formula>& start = variable.start;
+        if (!variable.is_signed && start && start->tree.op == Op::number && start->tree.value == 0)
+            variable.start = formula_of(negligible_start);
     }
     for (const auto& group : model.shares) {
         std::vector<std::size_t> kept;

@@ -66,7 +66,9 @@ Quantity Terms::from_attractors(const Term& term) {
         });
         const Interval own =
             is_cut ? undefined_interval : on_attractor(term.kind, attractor, observable);
-        is_two_sided = is_two_sided && own.finite() && attractor.motion <= Motion::periodic;
+        is_two_sided =
+            is_two_sided && own.finite() &&
+            attractor.motion <= (argument.reads_time ? Motion::periodic : Motion::steady);
         value = !value    ? own
                 : average ? hull(*value, own)
                 : lower   ? min(*value, own)

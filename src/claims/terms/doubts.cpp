@@ -52,9 +52,10 @@ std::optional<Doubt> irregular_attractor(const Portrait& portrait, const std::st
         if (attractor.is_branch && std::ranges::any_of(portrait.totals, &Total::varies))
             return unfixed_level();
         if (attractor.motion <= Motion::periodic) continue;
-        return Doubt{"aperiodic", fmt::format("an attractor is {}, and its samples bound {} on one "
-                                              "side at most: test the opposite inequality",
-                                              name(attractor.motion), term)};
+        return Doubt{"aperiodic",
+                     fmt::format("an attractor is {}, and its samples bound {} on one "
+                                 "side at most: it can refute a bound, but not bear one out",
+                                 name(attractor.motion), term)};
     }
     return {};
 }
@@ -194,7 +195,12 @@ std::optional<Doubt> Terms::doubt_of_subsystem(const Term& term) {
         found = undecided_starts(*portrait);
         for (const Attractor& attractor : portrait->attractors) {
             if (found) break;
-            if (std::ranges::any_of(portrait->totals, &Total::varies)) return unfixed_level();
+            if (std::ranges::any_of(portrait->totals, &Total::varies)) {
+                found = {"level",
+                         "the others have a conserved total that the starts do not fix: fix it "
+                         "in [starts], or list the classes that stay empty too"};
+                break;
+            }
             if (attractor.outcome == Outcome::unbounded)
                 found = {"unbounded", "the others do not settle, but are unbounded"};
             else if (attractor.motion > Motion::periodic ||
@@ -207,10 +213,22 @@ std::optional<Doubt> Terms::doubt_of_subsystem(const Term& term) {
     }
     if (found) found->text = "in " + term.text + ", " + found->text;
     if (found || term.kind == TermKind::without) return found;
-    return Doubt{"not_smooth", term.text +
-                                   " needs a derivative where they are absent, and there may "
-                                   "be none; or seasons that repeat with the others' motion, "
-                                   "and no [space] with them"};
+    if (part.invasion_rate().is_forced() && space_)
+        return Doubt{"not_applicable",
+                     term.text + " is not computed with both [space] and seasons"};
+    const Portrait* const others = part.assessor.terms.portrait();
+    if (others && part.invasion_rate().is_forced() && !part.assessor.terms.is_forced_ &&
+        std::ranges::count(others->attractors, Motion::periodic, &Attractor::motion) > 0) {
+        return Doubt{
+            "not_applicable",
+            term.text + " is not computed where the others cycle regardless of the seasons"};
+    }
+    return Doubt{"not_smooth",
+                 term.text +
+                     " needs a derivative where they are absent: look for a root, a corner or "
+                     "0/0 there" +
+                     (is_forced_ ? ", or a pulse too narrow to sample," : ",") +
+                     " and ask about persists instead"};
 }
 
 std::optional<Doubt> Assessor::doubt_of_expression(std::size_t expression) {

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "claims/algebra/metzler.hpp"
+#include "claims/terms/magnitude.hpp"
 #include "claims/terms/passage.hpp"
 #include "claims/terms/resolving_gap.hpp"
 #include "expr/derivative.hpp"
@@ -18,6 +19,10 @@ constexpr std::array<std::size_t, 10> step_counts{1, 2, 3, 5, 11, 23, 47, 97, 19
 constexpr std::size_t most_path_steps = 30'000, gaps_in_period = 64;
 /// Refining stops at this change, as a share of the largest rate. The error is a multiple of it.
 constexpr double rate_tolerance = 1e-7, rate_error_safety = 4;
+/// A step that bends by this share of the largest rate holds a jump; a wave bends far less. Its
+/// ends are sampled this share of it inside, since a jump may be just there.
+constexpr double least_jump = 0.01, end_inset = 1e-6;
+constexpr int most_jump_halvings = 20;
 /// A long orbit is cut into batches. The error is so many standard errors of their mean rate.
 constexpr std::size_t rate_batches = 16;
 constexpr double standard_errors = 6;
@@ -44,6 +49,14 @@ Tape linearised(const Model& model, Mask invaders, bool& reads_time) {
     const Node time = symbols.time();
     reads_time = std::ranges::binary_search(symbols.graph.parts(entries), time);
     return symbols.compile(entries);
+}
+
+/// How far the middle of three matrices is from the mean of the others.
+double bend(const Box& first, const Box& middle, const Box& last) {
+    double largest = 0;
+    for (std::size_t k = 0; k < middle.size(); ++k)
+        largest = std::fmax(largest, std::abs(middle[k].mid() - (first[k] + last[k]).mid() / 2));
+    return largest;
 }
 
 std::vector<double> ends_of(const Box& matrix, double Interval::*end) {
@@ -75,6 +88,12 @@ Box InvasionRate::matrix(const Box& state, double time) {
     for (std::size_t i = 0; i < state.size(); ++i) values_.input(i) = state[i];
     values_.input(state.size()) = Interval(time);
     values_.run();
+    if (size_ == 0) {
+        std::vector<double> sizes = slot_sizes(tape_, values_);
+        add_up_magnitudes(tape_, values_, sizes);
+        for (std::size_t i = 0; i < count_; ++i)
+            size_ = std::fmax(size_, sizes[tape_.outputs[i * (count_ + 1)]]);
+    }
     for (std::size_t k = 0; k < entries.size(); ++k) {
         entries[k] = values_.output(k);
         if (k % (count_ + 1) == 0) size_ = std::max(size_, entries[k].size());
@@ -99,14 +118,24 @@ Interval InvasionRate::along(const Attractor& cycle) {
 /// The exponential midpoint rule, for the least and for the greatest matrices.
 Interval InvasionRate::round(const Path& path, std::size_t steps_in_gap) {
     Propagator least(count_), greatest(count_);
-    const double step = 1 / static_cast<double>(steps_in_gap);
+    const auto at = [&](double s) { return matrix(path.state(s), path.time(s)); };
+    // False if there is no value. A step is halved round a jump, until it is too short to matter.
+    const std::function<bool(double, double, int)> cross = [&](double from, double to,
+                                                               int halvings) {
+        const double middle = (from + to) / 2, inset = (to - from) * end_inset;
+        const Box entries = at(middle);
+        const bool has_value = std::ranges::all_of(entries, &Interval::finite);
+        if (is_forced_ && halvings < most_jump_halvings &&
+            (!has_value || bend(at(from + inset), entries, at(to - inset)) > least_jump * size_))
+            return cross(from, middle, halvings + 1) && cross(middle, to, halvings + 1);
+        if (!has_value) return false;
+        least.advance(ends_of(entries, &Interval::lo), path.time(to) - path.time(from));
+        greatest.advance(ends_of(entries, &Interval::hi), path.time(to) - path.time(from));
+        return true;
+    };
+    const auto place = [&](std::size_t k) { return double(k) / double(steps_in_gap); };
     for (std::size_t k = 0; k < path.gaps * steps_in_gap; ++k) {
-        const double s = (static_cast<double>(k) + 0.5) * step;
-        const Box entries = matrix(path.state(s), path.time(s));
-        if (!std::ranges::all_of(entries, &Interval::finite)) return undefined_interval;
-        const double time = path.time(s + step / 2) - path.time(std::max(s - step / 2, 0.0));
-        least.advance(ends_of(entries, &Interval::lo), time);
-        greatest.advance(ends_of(entries, &Interval::hi), time);
+        if (!cross(place(k), place(k + 1), 0)) return undefined_interval;
     }
     const double duration = path.time(static_cast<double>(path.gaps)) - path.time(0);
     return hull(Interval(least.log_radius() / duration),

@@ -17,7 +17,7 @@ public:
     void bind(std::span<const double> parameters, double period);
     /// Whether the linearised equations use t.
     bool is_forced() const { return is_forced_; }
-    /// The largest rate in any matrix since `bind`, as a measure of what is small.
+    /// The largest magnitude of a rate since `bind`, as a measure of what is small.
     double size() const { return size_; }
 
     /// The linearised equations, by rows.

@@ -58,6 +58,9 @@ Truth Terms::is_positive_limit(const Attractor& attractor) {
                                  attractor.period <= one_period * period().size();
     if (attractor.outcome != Outcome::equilibrium && !follows_seasons) return Truth::no;
     if (portrait_ && std::ranges::any_of(portrait_->totals, &Total::varies)) return Truth::unknown;
+    // A continuum of equilibria; but in a closed system one state may be called neutral too.
+    if (attractor.motion == Motion::neutral)
+        return decide(false, portrait_ && portrait_->totals.empty());
     if (is_forced_ || space_ || equilibria().list.empty()) return Truth::yes;
     const Box& only = equilibria().list.front().enclosure;
     for (std::size_t i = 0; i < only.size(); ++i) {

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "claims/algebra/exact.hpp"
+#include "claims/terms/magnitude.hpp"
 #include "claims/terms/observable.hpp"
 #include "claims/terms/resolving_gap.hpp"
 #include "claims/terms/subsystem.hpp"
@@ -160,8 +161,7 @@ std::vector<Quantity> Terms::measured(std::size_t expression, const Box& state,
     const Evaluator<Interval>& evaluator = run(expression, state, time);
     const Tape& tape = entry.tape;
     if (!has_value(entry, evaluator)) return std::vector<Quantity>(entry.results);
-    std::vector<double> sizes(tape.slots());
-    for (std::size_t i = 0; i < sizes.size(); ++i) sizes[i] = std::abs(evaluator.slot(i).mid());
+    std::vector<double> sizes = slot_sizes(tape, evaluator);
     // The error of a signed variable does not shrink as it nears 0.
     for (std::size_t i = 0; i < state.size(); ++i) {
         if (model_->variables[i].is_signed)
@@ -170,14 +170,7 @@ std::vector<Quantity> Terms::measured(std::size_t expression, const Box& state,
     for (const std::size_t index : entry.terms) {
         sizes[model_->variables.size() + 1 + index] = term(index).magnitude;
     }
-    for (std::size_t k = 0; k < tape.instructions.size(); ++k) {
-        const auto [op, a, b] = tape.instructions[k];
-        double& size = sizes[tape.first_result() + k];
-        if (op == Op::add || op == Op::subtract) size = sizes[a] + sizes[b];
-        if (op == Op::negate || op == Op::abs) size = sizes[a];
-        if (op == Op::multiply) size = sizes[a] * sizes[b];
-        if (op == Op::divide) size = sizes[a] / std::abs(evaluator.slot(b).mid());
-    }
+    add_up_magnitudes(tape, evaluator, sizes);
     std::vector<Quantity> result;
     result.reserve(entry.results);
     for (const auto slot : std::span(tape.outputs).first(entry.results)) {

@@ -21,9 +21,10 @@ constexpr double highest_drift = 100;
 /// Drifts are extrapolated over times this factor apart, and by no more than so many e-folds or
 /// boxes.
 constexpr double extrapolation_ratio = 8, farthest_drift = 1e4;
-/// A rate that keeps this share of itself is not fading. One like 1/t^2 keeps less from leg to leg,
-/// or when the heights are raised, in steps of so many e-folds.
-constexpr double lasting_pace = 0.9, height_step = 100;
+/// A rate that keeps this share of itself is not fading. One like 1/t^2 keeps less from leg to leg.
+constexpr double lasting_pace = 0.9;
+/// A huge variable is raised by so many e-folds at a time, to see what its growth will do.
+constexpr double height_step = 100;
 
 double largest_value(DynamicalSystem& system, const State& y, std::size_t i) {
     double largest = 0;
@@ -336,16 +337,27 @@ Mask sunk(DynamicalSystem& system, const LookAhead& ahead, double t) {
     return found;
 }
 
-/// Of these populations, those whose rate does not fall, or with `sign` -1 rise, as the huge
-/// variables grow on.
+/// The variables that are huge.
+Mask huge_variables(DynamicalSystem& system, const State& y) {
+    Mask found = 0;
+    for (std::size_t i = 0; i < system.size; ++i)
+        found |= height_of(system, y, i) >= extreme_logarithm ? bit(i) : 0;
+    return found;
+}
+
+/// Of these populations, those whose rate does not fall at all, or with `sign` -1 rise, as any one
+/// huge variable grows on. Even a logarithm of it would turn the rate in the end.
 Mask keeping_pace(DynamicalSystem& system, const Orbit& orbit, Mask populations, double sign) {
     const State now = system.rates(orbit.y, orbit.t);
-    const double height = height_of(system, orbit.y);
-    for (double far = highest_logarithm; far > height && populations != 0; far -= height_step) {
-        const State rates = growth_at_height(system, orbit, far);
-        for (const std::size_t i : members(populations)) {
-            const double least = sign * now[i] - (1 - lasting_pace) * std::abs(now[i]);
-            if (sign * rates[i] < least) populations &= ~bit(i);
+    for (const std::size_t k : members(huge_variables(system, orbit.y))) {
+        State y = orbit.y;
+        while (populations != 0 && height_of(system, y, k) + height_step < highest_logarithm) {
+            raise(system, y, k, height_step);
+            const State rates = system.rates(y, orbit.t);
+            for (const std::size_t i : members(populations)) {
+                if (sign * (now[i] - rates[i]) > rate_rounding * std::abs(now[i]))
+                    populations &= ~bit(i);
+            }
         }
     }
     return populations;
@@ -424,7 +436,10 @@ std::optional<Escape> escapes(DynamicalSystem& system, const Orbit& orbit) {
     if (growth_fades(system, orbit)) return {};
     const std::optional<Mask> fall = keeps_rising(system, orbit);
     if (!fall) return {};
-    return Escape{keeping_pace(system, orbit, leading(system, orbit), 1),
+    const Mask huge = huge_variables(system, orbit.y);
+    return Escape{std::has_single_bit(huge)
+                      ? huge & system.populations()
+                      : keeping_pace(system, orbit, leading(system, orbit), 1),
                   keeping_pace(system, orbit, *fall, -1)};
 }
 
