@@ -14,3 +14,9 @@ endforeach()
 # This one measures no speed, and needs neither MPI nor HDF5.
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 set_property(TARGET bench_generated PROPERTY LINK_LIBRARIES generated_models OpenMP::OpenMP_CXX)
+
+# Nor does this one. It shares its claims with a test.
+set_property(TARGET bench_search PROPERTY LINK_LIBRARIES omegamap_claims fmt::fmt)
+target_sources(bench_search PRIVATE ${PROJECT_SOURCE_DIR}/tests/claims/weakened.cpp)
+target_include_directories(bench_search PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+target_compile_options(bench_search PRIVATE -O0)

@@ -61,9 +61,10 @@ public:
     Interim interim;
     Embedding embedding;
 
-    Portrait portrait(std::span<const double> parameters, const Starts& starts) {
+    Portrait portrait(std::span<const double> parameters, const Starts& starts,
+                      const States& given) {
         if (!move_to(parameters)) return undecided_portrait(starts.count, Cause::undefined);
-        StartList list = list_of(starts);
+        StartList list = list_of(starts, given);
         list.interim = &interim;
         Portrait portrait = undecided_portrait(starts.count, Cause::step_errors);
         int rescalings = 0;
@@ -99,7 +100,7 @@ public:
         Trace trace;
         if (!move_to(parameters)) return trace;
         precautions_.check_every_step = true;
-        const StartList list = list_of({1, starts.seed, starts.point, starts.first});
+        const StartList list = list_of({1, starts.seed, starts.point, starts.first}, {});
         with_precautions([&](DynamicalSystem& plain) {
             DynamicalSystem& system = system_with(precautions_.boundaries);
             State y;
@@ -142,12 +143,22 @@ private:
         }
     }
 
-    StartList list_of(const Starts& starts) {
-        StartList list{starts, std::vector<std::size_t>(starts.count),
-                       [this, starts, &system = system_with(0)](std::size_t number, State& y) {
-                           system.draw(box_, starts, number, y);
-                           embedding.embed(y);
-                       }};
+    /// The last of the starts are the given ones.
+    StartList list_of(const Starts& starts, const States& given) {
+        const auto draw = [this, starts, given, &system = system_with(0)](std::size_t number,
+                                                                          State& y) {
+            const std::size_t first_given = starts.first + starts.count - given.size();
+            if (number < first_given || number >= first_given + given.size()) {
+                system.draw(box_, starts, number, y);
+            } else {
+                y = given[number - first_given];
+                for (std::size_t i = 0; i < y.size(); ++i) {
+                    if (!model_.variables[i].is_signed) y[i] = std::log(y[i]);
+                }
+            }
+            embedding.embed(y);
+        };
+        StartList list{starts, std::vector<std::size_t>(starts.count), draw};
         std::iota(list.numbers.begin(), list.numbers.end(), starts.first);
         return list;
     }
@@ -203,16 +214,24 @@ const Interim& Classifier::interim() const { return engine_->interim; }
 
 std::optional<Portrait> Classifier::classify(std::span<const double> parameters,
                                              const Starts& starts, const Interrupt& interrupt) {
+    return classify(parameters, starts, {}, interrupt);
+}
+
+std::optional<Portrait> Classifier::classify(std::span<const double> parameters,
+                                             const Starts& starts, const States& given,
+                                             const Interrupt& interrupt) {
+    Starts all = starts;
+    all.count += given.size();
     const FlushToZero flush;
     engine_->meter.reset(interrupt);
     engine_->interim = {};
     try {
-        Portrait portrait = engine_->portrait(parameters, starts);
+        Portrait portrait = engine_->portrait(parameters, all, given);
         portrait.steps = engine_->meter.work();
         return portrait;
     } catch (const Interrupted&) {
         Portrait& known = engine_->interim.portrait;
-        if (known.fates.empty()) known = undecided_portrait(starts.count, Cause::slow);
+        if (known.fates.empty()) known = undecided_portrait(all.count, Cause::slow);
         engine_->embedding.project(known);
         known.steps = engine_->meter.work();
         return {};

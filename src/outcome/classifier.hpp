@@ -16,6 +16,9 @@ namespace omegamap {
 /// Asked every few milliseconds, on the classifying thread, whether to give up.
 using Interrupt = std::function<bool()>;
 
+/// Starts that are given and not drawn: [start][variable].
+using States = std::vector<std::vector<double>>;
+
 /// The classification in hand, or the last if that was interrupted.
 struct Interim {
     std::size_t decided = 0;
@@ -34,6 +37,10 @@ public:
     /// Empty only if interrupted. Trouble with a start makes it undecided and does not throw.
     std::optional<Portrait> classify(std::span<const double> parameters, const Starts& starts,
                                      const Interrupt& interrupt = {});
+    /// The same with more starts, numbered after the drawn ones. Their populations must be
+    /// positive, and the system must have one number for each variable.
+    std::optional<Portrait> classify(std::span<const double> parameters, const Starts& starts,
+                                     const States& given, const Interrupt& interrupt);
 
     /// An interrupt may read this.
     const Interim& interim() const;

@@ -76,6 +76,12 @@ TEST(Confirmation, DismissesBoomsAndDipsThatEnd) {
     expect_dismissed({{"x*(y - 3 - x)", "1e-9*(5 - y)"}, "permanent"}, invented({0, 1}));
 }
 
+TEST(Confirmation, DismissesABlowUpThatUsesUpItsFuel) {
+    // ln x + y is constant, so x stays below x exp(y).
+    for (const char* box : {"[1e3, 2e3]", "[1e10, 2e10]", "[1e30, 2e30]"})
+        expect_dismissed({{"x^2*y/(1 + y)", "-x*y/(1 + y)"}, bounded, "", box}, invented());
+}
+
 TEST(Confirmation, DismissesWhatOnlyLooksAtRestOrPeriodic) {
     // A slow passage, a slow drift, a weak focus and a cycle that is not chaos.
     expect_dismissed({{"-x*((x - 1)^2 + 1e-20)"}, "dies(x)", "", "[1.5, 2]"}, invented({1}));
@@ -151,6 +157,8 @@ TEST(Counterexamples, AreConfirmedAtSteadyStates) {
 
 TEST(Counterexamples, AreConfirmedAtInfinity) {
     for (const char* rate : {"x", "x^2", "1"}) expect_confirmed({{rate, "-y"}, bounded});
+    // 1/x falls at the rate y, which is still positive when that has reached 0.
+    expect_confirmed({{"x^2*y", "-y*x/(1 + x)"}, bounded, "", "[2, 3]"});
     expect_confirmed({{"x*(1 + 2*sin(t))"}, bounded, yearly});
     expect_confirmed({{"x"}, bounded, "signed = ['x']"});
 }

@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <fstream>
+
 #include "claims/search/witness/verification.hpp"
 #include "claims/support.hpp"
 #include "omegamap/error.hpp"
@@ -31,6 +33,42 @@ TEST(Witness, FilesOfFormatVersion1Verify) {
               Evidence::certified);
     EXPECT_EQ(verify(load_witness(folder / "version-1-confirmed.toml")).evidence,
               Evidence::confirmed);
+}
+
+std::string stored_version_2() {
+    std::ifstream file(std::filesystem::path(TEST_FOLDER) / "witnesses/version-2-confirmed.toml");
+    return {std::istreambuf_iterator<char>(file), {}};
+}
+
+TEST(Witness, AFileOfFormatVersion2VerifiesFromItsOwnStart) {
+    const Verification result = verify_text(stored_version_2());
+    EXPECT_EQ(result.evidence, Evidence::confirmed) << result.account;
+    EXPECT_TRUE(says(result, "From the start x = 20, y = 0.5") &&
+                says(result, "outside the model's start box"))
+        << result.account;
+    // Below 5 it dies.
+    EXPECT_FALSE(verify_text(edited(stored_version_2(), "\nx = 20\n", "\nx = 4\n")).evidence);
+}
+
+TEST(Witness, AStartThatTheModelExcludesIsRejected) {
+    for (const auto& [from, to, why] :
+         {std::tuple{"\nx = 20\n", "\nx = 200\n", "outside the domain"},
+          {"\nx = 20\n", "\nx = -20\n", "not positive"},
+          {"\ny = 0.5\n", "\ny = 0.6\n", "make y start at 0.5"}}) {
+        const Verification result = verify_text(edited(stored_version_2(), from, to));
+        EXPECT_TRUE(!result.evidence && says(result, why)) << result.account;
+    }
+}
+
+TEST(Witness, ADamagedStartIsBadInput) {
+    const std::string text = stored_version_2();
+    for (const std::string& damaged :
+         {edited(text, "format_version = 2", "format_version = 1"),
+          edited(text, "\nx = 20\n", "\n"), edited(text, "\nx = 20\n", "\nz = 20\n"),
+          edited(text, "\nx = 20\n", "\nx = inf\n"),
+          edited(text, "[[start]]", "[starts]\ncount = 4\nseed = 1\n[[start]]")}) {
+        EXPECT_THROW(parse_witness(damaged), InputError) << damaged;
+    }
 }
 
 TEST(Witness, KnownCounterexamplesAreCertified) {
@@ -79,7 +117,7 @@ TEST(Witness, ADamagedFileIsBadInput) {
     const std::string text =
         witness_text(load_model("khellaf-hamri"), "lemma-3.3", {1, 1, 0.5, 1, 1.25, 1});
     for (const std::string& damaged :
-         {edited(text, "format_version = 1", "format_version = 2"), edited(text, "\na = 1\n", "\n"),
+         {edited(text, "format_version = 1", "format_version = 3"), edited(text, "\na = 1\n", "\n"),
           edited(text, "\na = 1\n", "\nz = 1\n"), edited(text, "\na = 1\n", "\na = nan\n"),
           edited(text, "lemma-3.3", "lemma-9"), edited(text, "certified", "sworn"),
           text.substr(0, text.size() / 2), load_model("li-she").text, std::string()}) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "claims/search/confirmation/confirmed_portrait.hpp"
+#include "outcome/description.hpp"
 
 namespace omegamap {
 namespace {
@@ -10,8 +11,9 @@ namespace {
 /// A search does better to call a slow point unknown and try a hundred others.
 constexpr std::uint64_t quick_steps = 30'000;
 /// A slow point counts as one for every so many steps, up to a limit, so that a search that
-/// runs into a bifurcation takes no longer than another.
-constexpr double steps_per_point = 20'000;
+/// runs into a bifurcation takes at most some twenty seconds for a claim. A discretised system
+/// has a small budget and no quick points, and needs no such allowance.
+constexpr double steps_per_point = 40'000, discretised_steps_per_point = 20'000;
 constexpr double dearest_point = 30;
 /// A thousand times finer than a survey's, and still far above rounding.
 constexpr double careful_tolerance = 1e-11;
@@ -26,6 +28,8 @@ constexpr double effort_of_start = 1.5e8, effort_of_portrait = 1e9;
 /// must also last when the populations start from this share of that end.
 constexpr double rarer_share = 1e-3;
 constexpr std::size_t rarer_sample = 256;
+/// And from so many starts far from the box.
+constexpr std::size_t far_sample = 256;
 
 Model with_rarer_starts(Model model) {
     for (Variable& variable : model.variables) {
@@ -36,9 +40,20 @@ Model with_rarer_starts(Model model) {
     return model;
 }
 
+/// Some of the first stepper's starts may be undecided, but none may do this.
+bool speaks_for_claim(Verdict verdict) {
+    return verdict != Verdict::violated && verdict != Verdict::unknown;
+}
+
+/// The starts of a witness that are drawn: none if it names its own.
+Starts drawn_starts(const Starts& starts, const States& states) {
+    return states.empty() ? starts : Starts{.count = 0};
+}
+
 }  // namespace
 
-ClaimTester::ClaimTester(const Model& model) : assessor(model), check(model) {
+ClaimTester::ClaimTester(const Model& model)
+    : assessor(model), check(model), takes_states_(Description(model).shape().empty()) {
     assessor.terms.with_hints = true;
 }
 
@@ -53,15 +68,35 @@ Classifier& ClaimTester::classifier(bool careful) {
     return *made;
 }
 
-const Portrait& ClaimTester::classify(bool careful, const Starts& starts) {
-    auto result = classifier(careful).classify(assessor.terms.parameters(), starts, interrupt);
+StartRegion& ClaimTester::region() {
+    if (!region_) region_ = std::make_unique<StartRegion>(assessor.model);
+    region_->bind(assessor.terms.parameters());
+    return *region_;
+}
+
+States ClaimTester::sinks() {
+    States states;
+    if (!takes_states_) return states;
+    for (const Equilibrium& equilibrium : assessor.terms.equilibria().list) {
+        if (equilibrium.spectrum.stable != Truth::yes) continue;
+        if (region().objection(equilibrium.state).empty()) states.push_back(equilibrium.state);
+    }
+    return states;
+}
+
+const Portrait& ClaimTester::classify(bool careful, const Starts& starts, const States& given) {
+    auto result =
+        classifier(careful).classify(assessor.terms.parameters(), starts,
+                                     given.empty() ? given : region().lifted(given), interrupt);
     if (!result) throw SearchStopped{};
     portrait_ = std::move(*result);
     return portrait_;
 }
 
 double ClaimTester::cost() const {
-    return std::clamp(static_cast<double>(portrait_.steps) / steps_per_point, 1.0, dearest_point);
+    const double steps = Description(assessor.model).is_discretised() ? discretised_steps_per_point
+                                                                      : steps_per_point;
+    return std::min(static_cast<double>(portrait_.steps) / steps, dearest_point);
 }
 
 Assessment ClaimTester::assess_at(std::size_t claim, std::span<const double> point) {
@@ -70,24 +105,44 @@ Assessment ClaimTester::assess_at(std::size_t claim, std::span<const double> poi
     return assessor.assess(claim);
 }
 
-Assessment ClaimTester::follow(std::size_t claim, const Starts& starts) {
-    assessor.terms.rest_on(&classify(false, starts), Evidence::sampled);
+Assessment ClaimTester::follow(std::size_t claim, const Starts& starts, const States& extra) {
+    classify(false, starts, extra);
+    std::vector<std::int32_t>& fates = portrait_.fates;
+    const auto first_extra = fates.begin() + static_cast<std::ptrdiff_t>(starts.count);
+    fates.erase(std::remove(first_extra, fates.end(), -1), fates.end());
+    portrait_.arrange();
+    assessor.terms.rest_on(&portrait_, Evidence::sampled);
     return assessor.assess(claim);
 }
 
-std::optional<Evidence> ClaimTester::suspect(std::size_t claim, const Starts& starts) {
-    const bool moves = assessor.program.claims[claim].needs.portrait;
-    return assessor.refutation(claim, moves ? &classify(false, starts) : nullptr);
+std::optional<Evidence> ClaimTester::suspect(std::size_t claim, const Witness& witness) {
+    if (!assessor.program.claims[claim].needs.portrait) return assessor.refutation(claim, nullptr);
+    const bool is_proved = assessor.refutation(claim, nullptr) == Evidence::certified;
+    States extra = witness.states;
+    if (is_proved) std::ranges::move(sinks(), std::back_inserter(extra));
+    follow(claim, drawn_starts(witness.starts, witness.states), extra);
+    return evidence_in_hand(claim);
+}
+
+std::optional<Evidence> ClaimTester::evidence_in_hand(std::size_t claim) {
+    if (!assessor.program.claims[claim].needs.portrait) return assessor.refutation(claim, nullptr);
+    if (const auto evidence = assessor.refutation(claim, &portrait_)) return evidence;
+    assessor.terms.rest_on(&portrait_, Evidence::sampled);
+    if (assessor.assess(claim).verdict != Verdict::unknown) return {};
+    const auto evidence = assessor.refutation(claim, nullptr);
+    return evidence == Evidence::certified ? evidence : std::nullopt;
 }
 
 std::optional<Evidence> ClaimTester::confirm_portrait(std::size_t claim, const Starts& starts,
-                                                      const Portrait& claimed) {
+                                                      const Portrait& claimed,
+                                                      const States& given) {
     const auto point = assessor.terms.parameters();
     StartConfirmer confirmer(assessor.model, point, effort_factor * effort_of_start,
                              effort_factor * effort_of_portrait, [this] {
                                  if (interrupt && interrupt()) throw SearchStopped{};
                              });
     const auto state_of = [&](std::size_t number) {
+        if (number >= starts.count) return given[number - starts.count];
         const Starts one{1, starts.seed, starts.point, starts.first + number};
         Trace trace = classifier(false).trajectory(point, one, 0, 1);
         if (!trace.times.empty()) trace.states.resize(trace.states.size() / trace.times.size());
@@ -107,39 +162,48 @@ bool ClaimTester::refutes_uniformly(std::size_t claim) {
     return is_proved;
 }
 
-std::optional<Witness> ClaimTester::confirm(std::size_t claim, Starts starts) {
+bool ClaimTester::more_starts_object(std::size_t claim, const Starts& starts) {
+    const Starts many{std::max(starts.count, large_sample), starts.seed};
+    if (speaks_for_claim(follow(claim, many).verdict)) return true;
+    if (takes_states_) {
+        RandomStream random(starts.seed, "far starts", 0);
+        const States far = region().far_starts(far_sample, random);
+        if (speaks_for_claim(follow(claim, starts, far).verdict)) return true;
+    }
+    const Model wider = with_rarer_starts(assessor.model);
+    auto result =
+        make_classifier(wider, {.max_steps = quick_steps})
+            ->classify(assessor.terms.parameters(), {rarer_sample, starts.seed}, interrupt);
+    if (!result) throw SearchStopped{};
+    portrait_ = std::move(*result);
+    assessor.terms.rest_on(&portrait_, Evidence::sampled);
+    return speaks_for_claim(assessor.assess(claim).verdict);
+}
+
+std::optional<Witness> ClaimTester::confirm(std::size_t claim, const Starts& drawn,
+                                            const States& states) {
     if (check.flaw(assessor.terms.parameters())) return {};
-    // Some of the first stepper's starts may be undecided, but none may speak for the claim.
-    const auto first_stepper_objects = [&](std::size_t count) {
-        const Verdict verdict = follow(claim, {count, starts.seed}).verdict;
-        return verdict != Verdict::violated && verdict != Verdict::unknown;
-    };
-    const auto rarer_starts_object = [&] {
-        const Model wider = with_rarer_starts(assessor.model);
-        auto result =
-            make_classifier(wider, {.max_steps = quick_steps})
-                ->classify(assessor.terms.parameters(), {rarer_sample, starts.seed}, interrupt);
-        if (!result) throw SearchStopped{};
-        portrait_ = std::move(*result);
-        assessor.terms.rest_on(&portrait_, Evidence::sampled);
-        const Verdict verdict = assessor.assess(claim).verdict;
-        return verdict != Verdict::violated && verdict != Verdict::unknown;
-    };
+    Starts starts = drawn_starts(drawn, states);
     auto evidence = assessor.refutation(claim, nullptr);
-    if (assessor.program.claims[claim].needs.portrait && evidence != Evidence::certified) {
-        if (first_stepper_objects(starts.count)) return {};
-        evidence = assessor.refutation(claim, &classify(true, starts));
+    const bool moves =
+        assessor.program.claims[claim].needs.portrait && evidence != Evidence::certified;
+    if (moves) {
+        if (speaks_for_claim(follow(claim, starts, states).verdict)) return {};
+        evidence = assessor.refutation(claim, &classify(true, starts, states));
         if (evidence == Evidence::sampled) {
-            if (first_stepper_objects(std::max(starts.count, large_sample))) return {};
-            if (rarer_starts_object()) return {};
+            // Starts that were picked are no sample.
+            if (!states.empty() || more_starts_object(claim, starts)) return {};
             starts.count = std::max(starts.count, careful_sample);
             evidence = assessor.refutation(claim, &classify(true, starts));
         }
-        if (evidence) evidence = confirm_portrait(claim, starts, Portrait(portrait_));
+        if (evidence) evidence = confirm_portrait(claim, starts, Portrait(portrait_), states);
     }
-    if (!evidence) return {};
+    if (!evidence || (evidence == Evidence::sampled && !states.empty())) return {};
     const auto point = assessor.terms.parameters();
-    return Witness{{point.begin(), point.end()}, *evidence, starts};
+    return Witness{{point.begin(), point.end()},
+                   *evidence,
+                   states.empty() ? starts : drawn,
+                   moves ? states : States{}};
 }
 
 }  // namespace omegamap

@@ -1,16 +1,27 @@
 #include "claims/search/search_run.hpp"
 
+#include "claims/search/optimiser/bifurcation_guide.hpp"
 #include "claims/search/optimiser/evolution_strategy.hpp"
 #include "claims/search/optimiser/scorer.hpp"
+#include "model/symbols.hpp"
 #include "outcome/description.hpp"
 
 namespace omegamap {
 namespace {
 
 /// Where in the budget each phase ends; climbing has the rest.
+constexpr double end_of_corners = 0.05;
 constexpr double end_of_sampling = 0.25;
 constexpr double end_of_exact_edges = 0.3;
 constexpr double end_of_near_edges = 0.45;
+constexpr double end_of_screening = 0.6;
+/// Far starts at the defaults, which are often the example of a paper.
+constexpr std::size_t thorough_far_starts = 128;
+/// This share of the draws leans to the ends of the ranges.
+constexpr double outlying_share = 0.25;
+/// Where there is no margin to climb, this share of the turns seeks a bifurcation. One takes as
+/// many points as a hundred others.
+constexpr double guided_share = 0.01;
 /// A hypothesis that so many draws miss is climbed to instead.
 constexpr int blind_draws = 25;
 /// Steps of a random walk inside a rare hypothesis, between two samples.
@@ -20,7 +31,7 @@ constexpr std::size_t steps_per_parameter = 150;
 /// The finest distances tried, as powers of ten of a range. Trajectories slow down near a
 /// bifurcation, and so are kept farther from edges.
 constexpr double finest_decade = 10;
-constexpr double finest_moving_decade = 5;
+constexpr double finest_moving_decade = 7;
 /// In a discretised system, anything nearer is within the error of the discretisation.
 constexpr double finest_discretised_decade = 3.5;
 /// A climb there that meets so many unknown points has ended within that error, not crossed it.
@@ -30,65 +41,38 @@ constexpr double clear_hint = 0.05;
 /// One that ends nearer to 0 than this has only found a bifurcation.
 constexpr double vanishing_hint = 1e-5;
 
-/// Does the margin of a condition come from trajectories?
-bool measured_on_orbits(const Program& program, std::size_t condition) {
-    return std::ranges::any_of(program.leaves(condition), [&](std::size_t leaf) {
-        return program.conditions[leaf].needs.portrait && program.conditions[leaf].needs.computed;
-    });
-}
-
-/// Counts and plain outcomes have none.
-bool has_margin(const Program& program, std::size_t condition) {
-    return std::ranges::any_of(program.leaves(condition), [&](std::size_t leaf) {
-        const Condition& entry = program.conditions[leaf];
-        if (entry.kind == Condition::Kind::comparison)
-            return entry.needs.computed || !entry.needs.terms;
-        const Term& term = program.terms[entry.index];
-        return !term.needs.portrait || term.outcome == Outcome::equilibrium ||
-               term.outcome == Outcome::limit_cycle;
-    });
-}
-
-/// Runs take turns at the directions of an `iff` and at the parts of a conjunction, since
-/// the margin of one part can hide another's.
-Objective objective_of(const Assessor& assessor, const SearchRun& search_run,
-                       RandomStream& random) {
-    const bool both_ways = assessor.model.claims[search_run.claim].both_ways;
-    const std::uint64_t turn = both_ways ? search_run.number / 2 : search_run.number;
-    Objective objective{.reverse = both_ways && search_run.number % 2 == 1,
-                        .relative = turn == 0 || random.chance(0.7),
-                        .part = assessor.program.claims[search_run.claim].conclusion};
-    const Condition& whole = assessor.program.conditions[objective.part];
-    if (whole.kind != Condition::Kind::all || objective.reverse) return objective;
-    std::vector<std::size_t> parts = whole.parts;
-    std::erase_if(parts, [&](std::size_t part) { return !has_margin(assessor.program, part); });
-    if (!parts.empty()) objective.part = parts[turn % parts.size()];
-    return objective;
-}
-
 class Searcher {
 public:
     Searcher(ClaimTester& tester, const SearchRun& search_run)
-        : program_(tester.assessor.program),
+        : run_(search_run),
+          assessor_(tester.assessor),
+          program_(tester.assessor.program),
           claim_(program_.claims[search_run.claim]),
           budget_(static_cast<double>(search_run.budget)),
           random_(search_run.seed, tester.assessor.model.claims[search_run.claim].id,
                   search_run.number),
           space_(tester.assessor, search_run.claim),
-          objective_(objective_of(tester.assessor, search_run, random_)),
+          objective_(objective_of(tester.assessor, search_run.claim, search_run.number, random_)),
           scorer_(tester, search_run.claim, space_, random_, objective_, budget_),
           is_discretised_(Description(tester.assessor.model).is_discretised()),
           decades_(is_discretised_         ? finest_discretised_decade
                    : claim_.needs.portrait ? finest_moving_decade
                                            : finest_decade),
           blind_(program_.conditions[claim_.given].needs.portrait ||
-                 program_.conditions[claim_.hypothesis].needs.portrait) {}
+                 program_.conditions[claim_.hypothesis].needs.portrait) {
+        if (is_qualitative(program_, claim_.conclusion) && !claim_.needs.quadrature && !blind_ &&
+            has_equilibria(assessor_.model))
+            guide_.emplace(assessor_.model);
+    }
 
     SearchStatistics run() {
         if (space_.free().empty()) {
-            scorer_.test(space_.point_at({}));
+            scorer_.test(space_.point_at({}), thorough_far_starts);
             return scorer_.statistics();
         }
+        if (run_.number == 0) try_first(default_parameters(assessor_.model), thorough_far_starts);
+        for (const Point& point : run_.first_points) try_first(point, Scorer::usual_far_starts);
+        corners();
         while (within(end_of_sampling)) sample();
         // A hypothesis with == in it holds on its edge alone.
         const double end = samples_.empty() ? end_of_near_edges : end_of_exact_edges;
@@ -96,7 +80,8 @@ public:
         while (samples_.empty() && scorer_.statistics().met > 0 && within(1) &&
                !space_.edges().empty())
             exact_edge();
-        while (within(end_of_near_edges)) near_edge();
+        while (within(end_of_near_edges)) near_edge(true);
+        while (within(end_of_screening) && guide_ && scorer_.has_hints()) screen();
         for (bool first = true; within(1); first = false) climb(first);
         return scorer_.statistics();
     }
@@ -123,8 +108,41 @@ private:
                                                 : candidate;
     }
 
-    /// Descends the score, until `enough` or until it stops falling.
+    void keep(Candidate candidate) {
+        if (candidate.score.obstacles == 0) samples_.push_back(std::move(candidate));
+    }
+
+    void try_first(const Point& wanted, std::size_t far_starts) {
+        if (!within(1)) return;
+        const Point point = space_.nearest(wanted);
+        keep({space_.unit_at(point), scorer_.test(point, far_starts)});
+    }
+
+    /// The runs share them out.
+    void corners() {
+        const auto count = static_cast<std::uint64_t>(end_of_corners * budget_);
+        const double all = std::exp2(static_cast<double>(space_.free().size()));
+        for (std::uint64_t k = run_.number * count;
+             k < (run_.number + 1) * count && static_cast<double>(k) < all &&
+             within(2 * end_of_corners);
+             ++k) {
+            visit(space_.corner(k), true);
+        }
+    }
+
+    Unit draw() {
+        return random_.chance(outlying_share) ? space_.draw_outlying(random_)
+                                              : space_.draw(random_);
+    }
+
     Candidate descend(Candidate candidate, bool follow, const Score& enough) {
+        return descend(std::move(candidate), enough,
+                       [&](Unit unit) { return visit(std::move(unit), follow).score; });
+    }
+
+    /// Descends a score, until `enough` or until it stops falling.
+    Candidate descend(Candidate candidate, const Score& enough,
+                      const std::function<Score(Unit)>& score_at) {
         EvolutionStrategy strategy(candidate.unit);
         const double resolution = std::pow(10.0, -decades_);
         const std::size_t most_steps = steps_per_parameter * candidate.unit.size();
@@ -133,7 +151,7 @@ private:
             if (candidate.score <= enough || !within(1) || strategy.settled(resolution)) break;
             if (is_discretised_ && scorer_.statistics().unknown > unknown + most_unknown_in_climb)
                 break;
-            const Score score = visit(strategy.propose(random_), follow).score;
+            const Score score = score_at(strategy.propose(random_));
             idle = score < candidate.score ? 0 : idle + 1;
             strategy.learn(score < candidate.score, score <= candidate.score);
             candidate = {strategy.position(), std::min(score, candidate.score)};
@@ -165,9 +183,9 @@ private:
             const std::size_t recent = random_.below(std::min<std::size_t>(samples_.size(), 8));
             return walk(samples_[samples_.size() - 1 - recent]);
         }
-        Candidate best = visit(space_.draw(random_), false);
-        for (int draw = 1; draw < blind_draws && best.score.obstacles > 0; ++draw) {
-            Candidate next = visit(space_.draw(random_), false);
+        Candidate best = visit(draw(), false);
+        for (int count = 1; count < blind_draws && best.score.obstacles > 0; ++count) {
+            Candidate next = visit(draw(), false);
             if (next.score < best.score) best = std::move(next);
         }
         ++(best.score.obstacles == 0 ? hits_ : misses_);
@@ -176,9 +194,7 @@ private:
 
     void sample() {
         Candidate candidate = applicable();
-        if (candidate.score.obstacles > 0) return;
-        candidate = complete(std::move(candidate));
-        if (candidate.score.obstacles == 0) samples_.push_back(std::move(candidate));
+        if (candidate.score.obstacles == 0) keep(complete(std::move(candidate)));
     }
 
     /// Rounds a point, and solves for one parameter to make the sides of a comparison equal.
@@ -212,29 +228,59 @@ private:
 
     /// Bisects toward a candidate where the claim does not apply: a threshold that is slightly off
     /// fails only there.
-    void near_edge() {
+    void near_edge(bool follow) {
         Candidate inside = applicable();
         if (inside.score.obstacles > 0) return;
         Candidate outside = inside;
-        for (int draw = 0; draw < 4 && outside.score.obstacles == 0; ++draw) {
-            outside = visit(space_.draw(random_), false);
-        }
+        for (int count = 0; count < 4 && outside.score.obstacles == 0; ++count)
+            outside = visit(draw(), false);
         const bool crossed = outside.score.obstacles > 0;
         if (!crossed) {
             // The box has edges too.
             for (double& x : inside.unit) x = random_.chance(0.5) ? std::round(x) : x;
-            visit(std::move(inside.unit), true);
+            visit(std::move(inside.unit), follow);
             return;
         }
-        const double depth = random_.uniform();
-        for (int halving = 0; halving < depth * decades_ * std::log2(10.0); ++halving) {
+        const double depth = follow ? random_.uniform() * decades_ : finest_decade;
+        for (int halving = 0; halving < depth * std::log2(10.0); ++halving) {
             Unit middle = inside.unit;
             for (std::size_t k = 0; k < middle.size(); ++k)
                 middle[k] = (middle[k] + outside.unit[k]) / 2;
             Candidate next = visit(std::move(middle), false);
             (next.score.obstacles == 0 ? inside : outside) = std::move(next);
         }
-        complete(std::move(inside));
+        if (follow) complete(std::move(inside));
+    }
+
+    /// Heads for a change in the equilibria while the claim applies, and tests the far side.
+    void seek_bifurcation(BifurcationGuide& guide) {
+        Candidate start = visit(applicable().unit, false);
+        if (start.score.obstacles > 0) return;
+        const std::size_t free = start.unit.size();
+        for (std::size_t k = guide.begin(scorer_.equilibria()); k > 0; --k)
+            start.unit.push_back(random_.uniform());
+        const auto score_at = [&](const Unit& unit) {
+            Score score = visit(unit, false).score;
+            if (score.obstacles > 0) return score;
+            score.distance = guide.distance(assessor_.terms.parameters(), scorer_.equilibria(),
+                                            std::span(unit).subspan(free));
+            return score;
+        };
+        start.score = score_at(start.unit);
+        Candidate end = descend(std::move(start), {0, 0}, score_at);
+        if (end.score.distance < 0) complete(std::move(end));
+    }
+
+    /// Without orbits, fifty points cost as much as one with, and the equilibria often settle them.
+    void screen() {
+        const double before = scorer_.spent();
+        if (guide_) seek_bifurcation(*guide_);
+        // Half as much again for edges and plain draws.
+        const double end = scorer_.spent() + (scorer_.spent() - before) / 2;
+        while (scorer_.spent() < end && within(1)) {
+            near_edge(false);
+            for (int count = 0; count < blind_draws; ++count) visit(draw(), false);
+        }
     }
 
     /// The first climb starts from the best sample, and the others from any.
@@ -243,7 +289,8 @@ private:
         const auto best = std::ranges::min_element(samples_, {}, &Candidate::score);
         if (best == samples_.end() || best->score.distance == unlimited) {
             // There is no slope to climb.
-            random_.chance(0.5) ? near_edge() : sample();
+            const bool is_guided = guide_ && scorer_.has_hints() && random_.chance(guided_share);
+            is_guided ? screen() : random_.chance(0.5) ? near_edge(true) : sample();
             return;
         }
         Candidate start = first ? *best : samples_[random_.below(samples_.size())];
@@ -252,6 +299,8 @@ private:
         if (!follow && std::abs(end.score.distance) > vanishing_hint) complete(std::move(end));
     }
 
+    const SearchRun& run_;
+    Assessor& assessor_;
     const Program& program_;
     const CompiledClaim& claim_;
     double budget_;
@@ -259,6 +308,7 @@ private:
     SearchSpace space_;
     Objective objective_;
     Scorer scorer_;
+    std::optional<BifurcationGuide> guide_;  ///< if the equilibria can speak of the claim
     bool is_discretised_;
     double decades_;
     bool blind_;  ///< whether the claim applies cannot be told without trajectories

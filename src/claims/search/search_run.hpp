@@ -11,13 +11,14 @@ struct SearchRun {
     std::uint64_t seed = 1;
     std::uint64_t number = 0;  ///< among the claim's runs
     std::uint64_t budget = 0;  ///< points
-    /// Tried before any others: the parameters of other claims' witnesses.
+    /// Tried first, after the defaults: the parameters of other claims' witnesses.
     std::vector<std::vector<double>> first_points{};
 };
 
-/// Samples where the hypothesis holds, tries its edges exactly and from just inside, and climbs
-/// the conclusion's margin. Stops at the first confirmed witness. The result depends on the model
-/// and the run alone. Throws SearchStopped.
+/// Tries the defaults, the first points and the corners. Then it samples where the hypothesis
+/// holds, tries its edges exactly and from just inside, seeks bifurcations, and climbs the
+/// conclusion's margin. Stops at the first confirmed witness. The result depends on the model and
+/// the run alone. Throws SearchStopped.
 SearchStatistics run_search(ClaimTester& tester, const SearchRun& search_run);
 
 }  // namespace omegamap

@@ -22,7 +22,7 @@ void SearchStatistics::include(const SearchStatistics& other) {
         if ((other.*least).margin < (this->*least).margin) this->*least = other.*least;
     }
     const auto merit = [](const Witness& a) {
-        return std::pair(a.evidence, -awkwardness(a.parameters));
+        return std::tuple(a.evidence, !a.states.empty(), -awkwardness(a.parameters));
     };
     if (other.witness && (!witness || merit(*other.witness) > merit(*witness)))
         witness = other.witness;
@@ -42,6 +42,11 @@ std::string to_bytes(const SearchStatistics& statistics) {
         put(statistics.witness->evidence);
         put(statistics.witness->starts);
         std::ranges::for_each(statistics.witness->parameters, put);
+        put(statistics.witness->states.size());
+        for (const std::vector<double>& state : statistics.witness->states) {
+            put(state.size());
+            std::ranges::for_each(state, put);
+        }
     }
     return bytes;
 }
@@ -66,6 +71,16 @@ SearchStatistics statistics_from_bytes(const std::string& bytes, std::size_t par
         take(witness.evidence);
         take(witness.starts);
         take_point(witness.parameters);
+        const auto take_size = [&](auto& list) {
+            std::size_t size = 0;
+            take(size);
+            list.resize(std::min(size, bytes.size()));
+        };
+        take_size(witness.states);
+        for (std::vector<double>& state : witness.states) {
+            take_size(state);
+            std::ranges::for_each(state, take);
+        }
     }
     return statistics;
 }

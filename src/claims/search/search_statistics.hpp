@@ -27,7 +27,8 @@ struct SearchStatistics {
     LeastMargin hypothesis;       ///< the decided point nearest to the edge of the hypothesis
     std::optional<Witness> witness;
 
-    /// Keeps the witness with the stronger evidence, and then the rounder.
+    /// Keeps the witness with the stronger evidence, then one that names its starts, then the
+    /// rounder.
     void include(const SearchStatistics& other);
 };
 

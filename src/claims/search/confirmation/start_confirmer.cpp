@@ -50,7 +50,7 @@ Attractor fate_of(wide::OrbitPair& pair, Attractor claimed) {
         return wide::aperiodic_fate(pair, claimed);
     }
     if (has_period || pair.system.forcing.period > 0) return wide::periodic_fate(pair, claimed);
-    return wide::steady_fate(pair);
+    return wide::steady_fate(pair, claimed);
 }
 
 bool is_same_kind(const Attractor& a, const Attractor& b) {

@@ -16,6 +16,8 @@ constexpr int edge_scan = 16;
 /// Bisection finds about 14 digits, so a decimal of up to 12 can be recognised.
 constexpr int edge_halvings = 48;
 constexpr int longest_edge_decimal = 12;
+/// An outlying draw comes this near to an end without being on it, as a share of half the range.
+constexpr double nearest_to_end = 1e-3;
 
 /// The parameters that the equations, the starts, the domain, the period or [space] read.
 std::vector<bool> parameters_in_use(const Model& model) {
@@ -109,6 +111,42 @@ double SearchSpace::value_at(std::size_t parameter, double share) const {
 Unit SearchSpace::draw(RandomStream& random) const {
     Unit unit(free_.size());
     for (double& share : unit) share = random.uniform();
+    return unit;
+}
+
+Unit SearchSpace::draw_outlying(RandomStream& random) const {
+    Unit unit = draw(random);
+    const double share_moved = random.uniform();
+    for (double& share : unit) {
+        if (!random.chance(share_moved)) continue;
+        const double gap = random.chance(0.5) ? 0 : std::pow(nearest_to_end, random.uniform()) / 2;
+        share = share < 0.5 ? gap : 1 - gap;
+    }
+    return unit;
+}
+
+Unit SearchSpace::corner(std::uint64_t number) const {
+    // An odd factor permutes the numbers modulo any power of 2.
+    const std::uint64_t bits = number * 0x9e3779b97f4a7c15;
+    Unit unit(free_.size());
+    for (std::size_t k = 0; k < unit.size(); ++k) unit[k] = static_cast<double>(bits >> k % 64 & 1);
+    return unit;
+}
+
+Point SearchSpace::nearest(const Point& point) const {
+    Point result = base_;
+    for (const std::size_t i : free_)
+        result[i] = std::clamp(point[i], value_at(i, 0), value_at(i, 1));
+    return result;
+}
+
+Unit SearchSpace::unit_at(const Point& point) const {
+    Unit unit;
+    for (const std::size_t i : free_) {
+        const double from = value_at(i, 0), to = value_at(i, 1);
+        unit.push_back(from > 0 ? std::log(point[i] / from) / std::log(to / from)
+                                : (point[i] - from) / (to - from));
+    }
     return unit;
 }
 

@@ -41,7 +41,15 @@ public:
     const std::vector<std::size_t>& free() const { return free_; }
     bool in_range(std::size_t parameter, double value) const;
     Unit draw(RandomStream& random) const;
+    /// With some coordinates at an end of their range or very near it, where extremes often are.
+    Unit draw_outlying(RandomStream& random) const;
+    /// The numbers below 2^n give each corner once, in a scattered order; n is at most 64 here.
+    Unit corner(std::uint64_t number) const;
+    /// Any further coordinates are ignored.
     Point point_at(const Unit& unit) const;
+    /// The nearest point of this space to a point of the model, and its coordinates.
+    Point nearest(const Point& point) const;
+    Unit unit_at(const Point& point) const;
     /// Each free parameter to so many digits, where that keeps it in its range.
     Point round(Point point, int digits) const;
 

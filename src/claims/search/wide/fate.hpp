@@ -8,7 +8,7 @@
 namespace omegamap::wide {
 
 /// Of an autonomous system: each variable becomes constant, dies out or grows without bound.
-Attractor steady_fate(OrbitPair& pair);
+Attractor steady_fate(OrbitPair& pair, const Attractor& claimed);
 /// The same from one period to the next, of the forcing or near the one that is claimed.
 Attractor periodic_fate(OrbitPair& pair, const Attractor& claimed);
 /// Chaos or a torus, within the extent that is claimed.

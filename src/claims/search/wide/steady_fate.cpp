@@ -27,6 +27,13 @@ constexpr long double large_position = 14;
 constexpr long double oscillating_escape = 1000;
 /// Further along the drift, a stationary coordinate may move by this much in a window.
 constexpr double motion_along_drift = 1e-6;
+/// In a blow-up the others are not at rest but only outrun. A push on them that does not vanish
+/// adds up over the e-folds, as when a booming predator eats all of a huge prey, and may end the
+/// boom.
+constexpr double vanished_push = 1e-100;
+/// A blow-up that would not last is given so many more windows. Its end may be a billion steps
+/// away.
+constexpr int most_failed_blow_ups = 8;
 /// Between the last two shifts, a drift's rate stays, rises, or falls as that of a power of t does.
 /// If it keeps a share of itself within these, it is on its way to 0 further out.
 constexpr long double least_fading = 1e-3L, most_fading = 1 - 1e-6L;
@@ -35,14 +42,29 @@ class SteadyTest {
 public:
     explicit SteadyTest(OrbitPair& pair) : pair_(pair), system_(pair.system) {}
 
-    Attractor run() {
+    Attractor run(bool must_escape) {
+        const long double start_height = std::max(height(), 0.0L);
+        bool has_boomed = false;
         while (true) {
             watch();
+            // A boom that has ended is what was taken for an escape.
+            has_boomed = has_boomed || height() > start_height + large_position;
+            if (must_escape && has_boomed && height() < start_height) throw Inconclusive{};
             if (auto found = conclude()) return std::move(*found);
         }
     }
 
 private:
+    /// The position of the largest population.
+    long double height() const {
+        const Position position = pair_.fine->position();
+        long double most = -HUGE_VALL;
+        for (std::size_t i = 0; i < position.size(); ++i) {
+            if (!system_.is_signed[i]) most = std::max(most, position[i]);
+        }
+        return most;
+    }
+
     void watch() {
         const Position before = pair_.fine->position();
         duration_ = 0;
@@ -73,7 +95,12 @@ private:
         if (!all_far && !(escapes && any_far && is_impatient)) return {};
         const std::unique_ptr<Orbit> orbit = pair_.fine->clone();
         const Motion motion = is_sudden ? Motion::none : settle(*orbit);
-        if ((motion == Motion::none && !is_sudden) || !drift_lasts(*orbit)) return {};
+        if (motion == Motion::none && !is_sudden) return {};
+        if (!drift_lasts(*orbit, is_sudden)) {
+            if (is_sudden && escapes && ++failed_blow_ups_ > most_failed_blow_ups)
+                throw Inconclusive{};
+            return {};
+        }
         if (escapes) return infinity_of(system_, drift_);
         if (is_sudden) return remove_the_dying(), std::nullopt;
         Attractor found = attractor_of(system_, Motion::steady, stationary_);
@@ -135,10 +162,11 @@ private:
     }
 
     /// Whether, however far the drift goes on, it keeps its direction and leaves the others alone.
-    bool drift_lasts(const Orbit& orbit) const {
+    bool drift_lasts(const Orbit& orbit, bool is_sudden) const {
         Eigen::Index lead = 0;
         const double stride = drift_.cwiseAbs().maxCoeff(&lead);
         long double rate = 0, kept = 1;
+        double push = 0;  // on the others, for each e-fold of the lead
         const auto lasts = [&](const Position& shift) {
             const std::unique_ptr<Orbit> further = orbit.clone();
             further->shift(shift);
@@ -148,16 +176,18 @@ private:
             for (Eigen::Index i = 0; i < rates.size(); ++i) {
                 if (drift_(i) != 0 && !(drift_(i) > 0 ? rates(i) > 0 : rates(i) < 0)) return false;
             }
-            return largest(within(rates, stationary_)) * stride <=
-                   motion_along_drift * std::abs(rates(lead));
+            const double others = largest(within(rates, stationary_));
+            push = others / std::abs(rates(lead));
+            return others * stride <= motion_along_drift * std::abs(rates(lead));
         };
         return std::ranges::all_of(shifts_along(system_, drift_), lasts) &&
-               !(kept > least_fading && kept < most_fading);
+               !(kept > least_fading && kept < most_fading) && !(is_sudden && push > vanished_push);
     }
 
     OrbitPair& pair_;
     const System& system_;
     std::uint64_t present_ = ~0ULL;  ///< not removed
+    int failed_blow_ups_ = 0;
 
     // Of the last window.
     long double duration_ = 0;
@@ -169,6 +199,8 @@ private:
 
 }  // namespace
 
-Attractor steady_fate(OrbitPair& pair) { return SteadyTest(pair).run(); }
+Attractor steady_fate(OrbitPair& pair, const Attractor& claimed) {
+    return SteadyTest(pair).run(claimed.outcome == Outcome::unbounded);
+}
 
 }  // namespace omegamap::wide

@@ -1,5 +1,7 @@
 #include "claims/search/witness/shrink.hpp"
 
+#include "claims/search/starts/naming.hpp"
+
 namespace omegamap {
 namespace {
 
@@ -46,10 +48,12 @@ public:
         // If the roundest is not confirmed, one from half way, and then the suspect itself.
         for (const std::size_t keep : {(trail_.size() + 1) / 2, std::size_t{1}, std::size_t{0}}) {
             if (keep == trail_.size()) continue;
-            tester_.assess_at(claim_, best());
-            if (auto witness = tester_.confirm(claim_, trail_.back().starts)) {
+            if (auto witness = confirm_best(keep == 0)) {
                 // Only now: that proof alone would not show that any one start fails.
-                if (tester_.refutes_uniformly(claim_)) witness->evidence = Evidence::certified;
+                if (tester_.refutes_uniformly(claim_)) {
+                    witness->evidence = Evidence::certified;
+                    witness->states.clear();
+                }
                 return witness;
             }
             trail_.resize(keep);
@@ -58,6 +62,20 @@ public:
     }
 
 private:
+    /// With its starts named if they can be. As a last resort its starts are tried as they
+    /// are, since the one that was picked may be too near the edge of its basin.
+    std::optional<Witness> confirm_best(bool is_last) {
+        const Witness& suspect = trail_.back();
+        if (suspect.evidence == Evidence::confirmed) {
+            if (const auto named = with_named_starts(tester_, claim_, suspect)) {
+                auto witness = tester_.confirm(claim_, named->starts, named->states);
+                if (witness || !is_last || named->states == suspect.states) return witness;
+            }
+        }
+        tester_.assess_at(claim_, best());
+        return tester_.confirm(claim_, suspect.starts, suspect.states);
+    }
+
     const Point& best() const { return trail_.back().parameters; }
 
     bool offer(const Point& point) {
@@ -72,10 +90,14 @@ private:
                                                !tester_.assessor.model.claims[claim_].both_ways);
         if (silent || (wanted == Evidence::certified && first.verdict != Verdict::violated))
             return false;
-        const auto evidence = tester_.suspect(claim_, trail_.back().starts);
-        if (needs.portrait) costly_tries_ += tester_.cost();
+        const auto states = fitted_starts(tester_, trail_.back().states);
+        if (!states) return false;
+        Witness next{point, wanted, trail_.back().starts, *states};
+        const auto evidence = tester_.suspect(claim_, next);
+        if (needs.portrait) costly_tries_ += std::max(tester_.cost(), 1.0);
         if (!evidence || *evidence < wanted) return false;
-        trail_.push_back({point, *evidence, trail_.back().starts});
+        next.evidence = *evidence;
+        trail_.push_back(std::move(next));
         return true;
     }
 

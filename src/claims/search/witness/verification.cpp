@@ -112,7 +112,8 @@ std::string equilibria_words(const Equilibria& found) {
 }
 
 std::string portrait_words(const Model& model, const Portrait& portrait) {
-    std::string text = fmt::format("Of {} starts:\n", portrait.fates.size());
+    std::string text = fmt::format("Of {} start{}:\n", portrait.fates.size(),
+                                   portrait.fates.size() == 1 ? "" : "s");
     for (const Attractor& attractor : portrait.attractors) {
         text += fmt::format("  {} {} in {}, among them ({:.10g})", attractor.count,
                             attractor.count == 1 ? "ends" : "end", name(attractor.outcome),
@@ -215,6 +216,13 @@ std::string substance(Model model, Claim claim) {
     return write_model(model);
 }
 
+bool is_in_start_box(const Model& model, std::span<const double> parameters,
+                     std::span<const double> state) {
+    StartRegion region(model);
+    region.bind(parameters);
+    return region.is_in_box({state.begin(), state.end()});
+}
+
 /// What a reader might otherwise take for granted.
 std::string caveats(const WitnessFile& file) {
     std::string text;
@@ -225,6 +233,13 @@ std::string caveats(const WitnessFile& file) {
         const bool set = std::ranges::count(claim.at, i, &Setting::parameter) > 0;
         if (set || value == p.value || (p.from <= value && value <= p.to)) continue;
         text += fmt::format("Note: {} is outside its range [{}, {}].\n", p.name, p.from, p.to);
+    }
+    if (std::ranges::any_of(file.witness.states, [&](const auto& state) {
+            return !is_in_start_box(file.model, file.witness.parameters, state);
+        })) {
+        text +=
+            "Note: a start is outside the model's start box. If the claim does not speak of\n"
+            "it, exclude it with 'domain'.\n";
     }
     if (std::ranges::count(built_in_models(), file.model.name, &BuiltIn::name) == 0) return text;
     const Model original = load_model(file.model.name);
@@ -254,6 +269,14 @@ std::string objection(const WitnessFile& file) {
     return flaw ? "the model has no meaning here: " + flaw->cause : "";
 }
 
+/// The same of the starts that the file names. The tester must stand at its parameters.
+std::string start_objection(ClaimTester& tester, const States& states) {
+    for (const std::vector<double>& state : states) {
+        if (std::string reason = tester.region().objection(state); !reason.empty()) return reason;
+    }
+    return {};
+}
+
 }  // namespace
 
 Verification verify(const WitnessFile& file) {
@@ -263,6 +286,8 @@ Verification verify(const WitnessFile& file) {
     text = claim_words(model, model.claims[file.claim]) + "\n";
     if (!model.parameters.empty())
         text += "At " + parameters_text(model, file.witness.parameters) + ":\n";
+    for (const std::vector<double>& state : file.witness.states)
+        text += "From the start " + start_text(model, state) + ":\n";
     if (const std::string reason = objection(file); !reason.empty()) {
         text += "Not refuted: " + reason + ".\n";
         return result;
@@ -271,6 +296,10 @@ Verification verify(const WitnessFile& file) {
     Assessor& assessor = tester.assessor;
     tester.effort_factor = verifying_effort_factor;
     tester.assess_at(file.claim, file.witness.parameters);
+    if (const std::string reason = start_objection(tester, file.witness.states); !reason.empty()) {
+        text += "Not refuted: " + reason + ".\n";
+        return result;
+    }
     const Needs& needs = assessor.program.claims[file.claim].needs;
     if (needs.terms) text += equilibria_words(assessor.terms.equilibria());
     if (assessor.refutation(file.claim, nullptr) != Evidence::certified &&
@@ -280,7 +309,7 @@ Verification verify(const WitnessFile& file) {
         text += uniform_words(tester, file);
         return result;
     }
-    const auto witness = tester.confirm(file.claim, file.witness.starts);
+    const auto witness = tester.confirm(file.claim, file.witness.starts, file.witness.states);
     if (assessor.terms.portrait()) text += portrait_words(model, tester.portrait());
     text += logic_words(assessor, file.claim) + "\n" + caveats(file);
     if (!witness) {
