@@ -115,6 +115,13 @@ private:
         const std::string plain = "given = 'E > (B + 1)*D and B > 1'\nat = { C = 0 }";
         const std::string hump = "D*(B + 2*B/(B - 1))";
         threshold("cosner-stable", cantrell, "E", '<', hump, "stable", plain);
+        // Interference raises u* and lowers the trace, so the threshold holds for any C. A slip
+        // shows only where C/A is small too: at (A, B, C, D) = (100, 3, 0.01, 1), from a
+        // factor 1.0003 on.
+        const double slip = std::max(share_, 1e-4) * length;
+        add("cosner-interference", "constant", slip / length, cantrell,
+            "given = 'E > (B + 1)*D and B > 1'\nif = 'E < #*" + hump + "'\nthen = 'stable'",
+            fmt::format("{}", std::exp(-slip)), fmt::format("{}", std::exp(slip)));
         threshold("cosner-settles", cantrell, "E", '<', hump, "always(equilibrium)", plain);
     }
 

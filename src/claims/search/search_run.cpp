@@ -28,6 +28,12 @@ constexpr int blind_draws = 25;
 constexpr int walk_steps = 10;
 /// A climb ends after this many steps for each free parameter.
 constexpr std::size_t steps_per_parameter = 150;
+/// This share of the climbs keeps to an edge of the hypothesis. A step there takes a bisection, so
+/// they are shorter, and it stops well within a threshold that is a thousandth off.
+constexpr double edge_climb_share = 0.5, edge_decades = 5;
+constexpr std::size_t edge_steps_per_parameter = 30;
+/// It begins at the best of so many tries, most of which meet no edge or the wrong one.
+constexpr int edge_trials = 40;
 /// The finest distances tried, as powers of ten of a range. Trajectories slow down near a
 /// bifurcation, and so are kept farther from edges.
 constexpr double finest_decade = 10;
@@ -136,16 +142,17 @@ private:
     }
 
     Candidate descend(Candidate candidate, bool follow, const Score& enough) {
-        return descend(std::move(candidate), enough,
-                       [&](Unit unit) { return visit(std::move(unit), follow).score; });
+        return descend(
+            std::move(candidate), enough,
+            [&](const Unit& unit) { return visit(unit, follow).score; }, steps_per_parameter);
     }
 
     /// Descends a score, until `enough` or until it stops falling.
     Candidate descend(Candidate candidate, const Score& enough,
-                      const std::function<Score(Unit)>& score_at) {
+                      const std::function<Score(const Unit&)>& score_at, std::size_t steps_each) {
         EvolutionStrategy strategy(candidate.unit);
         const double resolution = std::pow(10.0, -decades_);
-        const std::size_t most_steps = steps_per_parameter * candidate.unit.size();
+        const std::size_t most_steps = steps_each * candidate.unit.size();
         const std::uint64_t unknown = scorer_.statistics().unknown;
         for (std::size_t step = 0, idle = 0; step < most_steps && idle < most_steps / 6; ++step) {
             if (candidate.score <= enough || !within(1) || strategy.settled(resolution)) break;
@@ -231,25 +238,69 @@ private:
     void near_edge(bool follow) {
         Candidate inside = applicable();
         if (inside.score.obstacles > 0) return;
-        Candidate outside = inside;
-        for (int count = 0; count < 4 && outside.score.obstacles == 0; ++count)
-            outside = visit(draw(), false);
-        const bool crossed = outside.score.obstacles > 0;
-        if (!crossed) {
+        Candidate outside = inapplicable();
+        if (outside.score.obstacles == 0) {
             // The box has edges too.
             for (double& x : inside.unit) x = random_.chance(0.5) ? std::round(x) : x;
             visit(std::move(inside.unit), follow);
             return;
         }
-        const double depth = follow ? random_.uniform() * decades_ : finest_decade;
-        for (int halving = 0; halving < depth * std::log2(10.0); ++halving) {
+        bisect(inside, outside, follow ? random_.uniform() * decades_ : finest_decade);
+        if (follow) complete(std::move(inside));
+    }
+
+    /// One where the claim does not apply, if a few draws meet one.
+    Candidate inapplicable() {
+        Candidate found = visit(draw(), false);
+        for (int count = 1; count < 4 && found.score.obstacles == 0; ++count)
+            found = visit(draw(), false);
+        return found;
+    }
+
+    /// Narrows the gap between the two by so many powers of ten.
+    void bisect(Candidate& inside, Candidate& outside, double decades) {
+        for (int halving = 0; halving < decades * std::log2(10.0); ++halving) {
             Unit middle = inside.unit;
             for (std::size_t k = 0; k < middle.size(); ++k)
                 middle[k] = (middle[k] + outside.unit[k]) / 2;
             Candidate next = visit(std::move(middle), false);
             (next.score.obstacles == 0 ? inside : outside) = std::move(next);
         }
-        if (follow) complete(std::move(inside));
+    }
+
+    /// The point just inside the edge, on the way from `unit` to where one parameter is at `end`.
+    Candidate at_edge(const Unit& unit, const Setting& end, bool follow) {
+        Unit far = unit;
+        far[end.parameter] = end.value;
+        Candidate outside = visit(std::move(far), false);
+        if (outside.score.obstacles == 0) return {unit, {1, 0}};
+        Candidate inside = visit(unit, false);
+        if (inside.score.obstacles > 0) return inside;
+        bisect(inside, outside, edge_decades);
+        return follow ? complete(std::move(inside)) : inside;
+    }
+
+    /// A climb stalls where it meets the edge of the hypothesis. This one keeps to the edge.
+    void climb_along_edge(bool follow) {
+        Candidate start, best;
+        Setting end;
+        for (int count = 0; count < edge_trials; ++count) {
+            const Unit& unit = samples_[random_.below(samples_.size())].unit;
+            const Setting trial{random_.below(unit.size()), random_.chance(0.5) ? 0.0 : 1.0};
+            Candidate found = at_edge(unit, trial, follow);
+            if (!(found.score < best.score)) continue;
+            start = {unit, found.score};
+            best = std::move(found);
+            end = trial;
+        }
+        if (best.score.obstacles > 0) return;
+        const auto score_at = [&](const Unit& unit) {
+            const Candidate found = at_edge(unit, end, follow);
+            if (found.score < best.score) best = found;
+            return found.score;
+        };
+        descend(std::move(start), {0, -clear_hint}, score_at, edge_steps_per_parameter);
+        if (!follow && best.score.distance < -vanishing_hint) complete(std::move(best));
     }
 
     /// Heads for a change in the equilibria while the claim applies, and tests the far side.
@@ -267,7 +318,7 @@ private:
             return score;
         };
         start.score = score_at(start.unit);
-        Candidate end = descend(std::move(start), {0, 0}, score_at);
+        Candidate end = descend(std::move(start), {0, 0}, score_at, steps_per_parameter);
         if (end.score.distance < 0) complete(std::move(end));
     }
 
@@ -293,6 +344,8 @@ private:
             is_guided ? screen() : random_.chance(0.5) ? near_edge(true) : sample();
             return;
         }
+        if (!is_discretised_ && !claim_.needs.quadrature && random_.chance(edge_climb_share))
+            return climb_along_edge(follow);
         Candidate start = first ? *best : samples_[random_.below(samples_.size())];
         start = visit(std::move(start.unit), follow);
         Candidate end = descend(std::move(start), follow, {0, -clear_hint});
