@@ -39,7 +39,8 @@ TEST(Search, TriesTheDefaultsTheCornersAndOtherWitnessesFirst) {
     const auto first_witness = [](const std::string& where, const std::vector<Point>& first) {
         const Model model = needle(where);
         ClaimTester tester(model);
-        const auto witness = run_search(tester, {0, 1, 0, 100, first}).witness;
+        const auto witness =
+            run_search(tester, {0, 1, 0, first.empty() ? 100U : 0U, first}).witness;
         return witness ? witness->parameters : Point{};
     };
     EXPECT_EQ(first_witness("abs(a - 0.3141) + abs(b - 2.7182) < 1e-9", {}),

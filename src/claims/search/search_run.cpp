@@ -72,8 +72,9 @@ public:
     }
 
 private:
+    /// Even with no budget.
     void try_first(const Point& wanted, std::size_t far_starts) {
-        if (!sampler_.within(1)) return;
+        if (scorer_.statistics().witness) return;
         const Point point = space_.nearest(wanted);
         sampler_.keep({space_.unit_at(point), scorer_.test(point, far_starts)});
     }

@@ -11,7 +11,8 @@ struct SearchRun {
     std::uint64_t seed = 1;
     std::uint64_t number = 0;  ///< among the claim's runs
     std::uint64_t budget = 0;  ///< points
-    /// Tried first, after the defaults: the parameters of other claims' witnesses.
+    /// Tried first, after the defaults and whatever the budget: the parameters of other claims'
+    /// witnesses.
     std::vector<std::vector<double>> first_points{};
 };
 

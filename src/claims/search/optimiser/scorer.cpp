@@ -37,7 +37,7 @@ Scorer::Scorer(ClaimTester& tester, std::size_t claim, const SearchSpace& space,
       both_ways_(tester.assessor.model.claims[claim].both_ways),
       budget_(budget) {}
 
-bool Scorer::has_hints() const { return spent_on_equilibria_ < share_for_hints * budget_; }
+bool Scorer::has_hints() const { return spent_on_equilibria_ <= share_for_hints * budget_; }
 
 Score Scorer::visit(const Point& point, bool follow, std::size_t far_starts) {
     Terms& terms = tester_.assessor.terms;
