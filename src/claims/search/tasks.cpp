@@ -90,7 +90,7 @@ Findings run_task(ClaimTester& tester, Task::Kind kind, std::size_t whole, const
         // The part may hold there, and then it is not the part that is at fault.
         tester.assess_at(whole, witness->parameters);
         tester.effort_factor = 1;
-        findings.of_whole.witness = tester.confirm(whole, witness->starts);
+        findings.of_whole.witness = tester.confirm(whole, witness->starts, witness->states);
     }
     return findings;
 }

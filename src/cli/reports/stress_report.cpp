@@ -27,6 +27,15 @@ Json values_by_parameter(const Model& model, const std::vector<double>& values) 
     return result;
 }
 
+Json starts_json(const Model& model, const States& states) {
+    Json starts = Json::array();
+    for (const std::vector<double>& state : states) {
+        Json& start = starts.emplace_back(Json::object());
+        for (std::size_t i = 0; i < state.size(); ++i) start[model.variables[i].name] = state[i];
+    }
+    return starts;
+}
+
 std::string file_of(const StressReport& report, const SearchReport& search) {
     const auto found = report.files.find(&search);
     return found == report.files.end() ? "" : found->second;
@@ -41,6 +50,7 @@ Json search_json(const Model& model, const SearchReport& report, const std::stri
     if (const auto& witness = statistics.witness) {
         result["evidence"] = name(witness->evidence);
         result["witness"] = {{"parameters", values_by_parameter(model, witness->parameters)},
+                             {"starts", starts_json(model, witness->states)},
                              {"file", file.empty() ? Json() : Json(file)}};
     } else if (const LeastMargin* least = least_margin(statistics)) {
         result["closest"] = {{"of", least == &statistics.conclusion ? "conclusion" : "hypothesis"},
@@ -98,8 +108,10 @@ std::string survival_words(const SearchReport& report, bool both_ways) {
 std::vector<std::string> claim_details(const Model& model, const SearchStatistics& statistics,
                                        const std::string& file) {
     if (statistics.witness) {
-        std::vector<std::string> lines{parameters_text(model, statistics.witness->parameters),
-                                       file};
+        std::vector<std::string> lines{parameters_text(model, statistics.witness->parameters)};
+        for (const std::vector<double>& state : statistics.witness->states)
+            lines.push_back("from the start " + start_text(model, state));
+        lines.push_back(file);
         std::erase(lines, "");
         return lines;
     }
