@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "claims/cycles/proof.hpp"
 #include "claims/search/confirmation/confirmed_portrait.hpp"
+#include "claims/search/confirmation/confirmed_subsystem.hpp"
 #include "outcome/description.hpp"
 
 namespace omegamap {
@@ -55,6 +57,8 @@ Starts drawn_starts(const Starts& starts, const States& states) {
 ClaimTester::ClaimTester(const Model& model)
     : assessor(model), check(model), takes_states_(Description(model).shape().empty()) {
     assessor.terms.with_hints = true;
+    assessor.terms.subsystem_method = {{.max_steps = quick_steps},
+                                       [this] { return interrupt && interrupt(); }};
 }
 
 Classifier& ClaimTester::classifier(bool careful) {
@@ -88,7 +92,7 @@ const Portrait& ClaimTester::classify(bool careful, const Starts& starts, const 
     auto result =
         classifier(careful).classify(assessor.terms.parameters(), starts,
                                      given.empty() ? given : region().lifted(given), interrupt);
-    if (!result) throw SearchStopped{};
+    if (!result) throw EvaluationStopped{};
     portrait_ = std::move(*result);
     return portrait_;
 }
@@ -100,7 +104,10 @@ double ClaimTester::cost() const {
 }
 
 Assessment ClaimTester::assess_at(std::size_t claim, std::span<const double> point) {
-    if (interrupt && interrupt()) throw SearchStopped{};
+    if (interrupt && interrupt()) throw EvaluationStopped{};
+    // An interrupted confirmation leaves these set.
+    assessor.terms.subsystem_method.confirm = {};
+    assessor.terms.counts_are_trusted = true;
     assessor.terms.move_to(point);
     return assessor.assess(claim);
 }
@@ -137,22 +144,40 @@ std::optional<Evidence> ClaimTester::confirm_portrait(std::size_t claim, const S
                                                       const Portrait& claimed,
                                                       const States& given) {
     const auto point = assessor.terms.parameters();
-    StartConfirmer confirmer(assessor.model, point, effort_factor * effort_of_start,
-                             effort_factor * effort_of_portrait, [this] {
-                                 if (interrupt && interrupt()) throw SearchStopped{};
-                             });
+    StartConfirmer confirmer = confirmer_for(assessor.model);
+    assessor.terms.subsystem_method.confirm = [&](const Model& part, const Portrait& found,
+                                                  const Starts& own) {
+        StartConfirmer of_part = confirmer_for(part);
+        return confirmed_subsystem(part, point, found, own, of_part);
+    };
     const auto state_of = [&](std::size_t number) {
         if (number >= starts.count) return given[number - starts.count];
-        const Starts one{1, starts.seed, starts.point, starts.first + number};
-        Trace trace = classifier(false).trajectory(point, one, 0, 1);
-        if (!trace.times.empty()) trace.states.resize(trace.states.size() / trace.times.size());
-        return trace.states;
+        return drawn_state(classifier(false), point, starts, number);
     };
     portrait_ = confirmed_portrait(assessor, claim, claimed, state_of, confirmer);
     assessor.terms.counts_are_trusted = false;
     const auto evidence = assessor.refutation(claim, &portrait_);
     assessor.terms.counts_are_trusted = true;
+    assessor.terms.subsystem_method.confirm = {};
     return evidence;
+}
+
+StartConfirmer ClaimTester::confirmer_for(const Model& model) {
+    return {model, assessor.terms.parameters(), effort_factor * effort_of_start,
+            effort_factor * effort_of_portrait, [this] {
+                if (interrupt && interrupt()) throw EvaluationStopped{};
+            }};
+}
+
+bool ClaimTester::proves_by_cycles(std::size_t claim) {
+    Terms& terms = assessor.terms;
+    const auto suffices = [&](const std::vector<ProvedCycle>& cycles) {
+        terms.rely_on(cycles);
+        return assessor.refutation(claim, nullptr) == Evidence::certified;
+    };
+    if (!prove_cycles(assessor.model, terms.parameters(), portrait_, suffices).empty()) return true;
+    terms.rely_on({});
+    return false;
 }
 
 bool ClaimTester::refutes_uniformly(std::size_t claim) {
@@ -174,7 +199,7 @@ bool ClaimTester::more_starts_object(std::size_t claim, const Starts& starts) {
     auto result =
         make_classifier(wider, {.max_steps = quick_steps})
             ->classify(assessor.terms.parameters(), {rarer_sample, starts.seed}, interrupt);
-    if (!result) throw SearchStopped{};
+    if (!result) throw EvaluationStopped{};
     portrait_ = std::move(*result);
     assessor.terms.rest_on(&portrait_, Evidence::sampled);
     return speaks_for_claim(assessor.assess(claim).verdict);
@@ -188,22 +213,29 @@ std::optional<Witness> ClaimTester::confirm(std::size_t claim, const Starts& dra
     const bool moves =
         assessor.program.claims[claim].needs.portrait && evidence != Evidence::certified;
     if (moves) {
+        assessor.terms.rely_on({});
         if (speaks_for_claim(follow(claim, starts, states).verdict)) return {};
-        evidence = assessor.refutation(claim, &classify(true, starts, states));
+        evidence = proves_by_cycles(claim)
+                       ? Evidence::certified
+                       : assessor.refutation(claim, &classify(true, starts, states));
         if (evidence == Evidence::sampled) {
             // Starts that were picked are no sample.
             if (!states.empty() || more_starts_object(claim, starts)) return {};
             starts.count = std::max(starts.count, careful_sample);
             evidence = assessor.refutation(claim, &classify(true, starts));
         }
-        if (evidence) evidence = confirm_portrait(claim, starts, Portrait(portrait_), states);
+        if (evidence && assessor.terms.cycles().empty())
+            evidence = confirm_portrait(claim, starts, Portrait(portrait_), states);
     }
     if (!evidence || (evidence == Evidence::sampled && !states.empty())) return {};
     const auto point = assessor.terms.parameters();
-    return Witness{{point.begin(), point.end()},
-                   *evidence,
-                   states.empty() ? starts : drawn,
-                   moves ? states : States{}};
+    Witness witness{{point.begin(), point.end()},
+                    *evidence,
+                    states.empty() ? starts : drawn,
+                    moves ? states : States{}};
+    for (const ProvedCycle& cycle : assessor.terms.cycles())
+        witness.annuli.push_back(cycle.annulus);
+    return witness;
 }
 
 }  // namespace omegamap

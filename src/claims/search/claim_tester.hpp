@@ -8,8 +8,7 @@
 
 namespace omegamap {
 
-/// Thrown by a tester whose interrupt has fired.
-struct SearchStopped {};
+class StartConfirmer;
 
 /// One object serves one thread.
 class ClaimTester {
@@ -34,9 +33,10 @@ public:
     /// The same from the classification in hand.
     std::optional<Evidence> evidence_in_hand(std::size_t claim);
 
-    /// Checks a suspect's starts at this point: by the second stepper without shortcuts, and then
-    /// in wide types. The assessor is left on the evidence of the witness, or of the failed check.
-    /// If there are states, they take the place of the drawn starts.
+    /// Checks a suspect's starts at this point: by a proof of their cycles, or else by the second
+    /// stepper without shortcuts, and then in wide types. The assessor is left on the evidence of
+    /// the witness, or of the failed check. If there are states, they take the place of the drawn
+    /// starts.
     std::optional<Witness> confirm(std::size_t claim, const Starts& drawn,
                                    const States& states = {});
     /// The last part of that: the evidence that is left of a portrait of these starts, drawn and
@@ -63,6 +63,10 @@ private:
     const Portrait& classify(bool careful, const Starts& starts, const States& given = {});
     /// Whether more starts, in the box or beyond it, speak for a claim that no start has so far.
     bool more_starts_object(std::size_t claim, const Starts& starts);
+
+    /// Whether the cycles of the portrait in hand can be proved, and then refute the claim.
+    bool proves_by_cycles(std::size_t claim);
+    StartConfirmer confirmer_for(const Model& model);
 
     bool takes_states_;
     std::unique_ptr<StartRegion> region_;

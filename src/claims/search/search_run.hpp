@@ -19,7 +19,7 @@ struct SearchRun {
 /// Tries the defaults, the first points and the corners. Then it samples where the hypothesis
 /// holds, tries its edges exactly and from just inside, seeks bifurcations, and climbs the
 /// conclusion's margin. Stops at the first confirmed witness. The result depends on the model and
-/// the run alone. Throws SearchStopped.
+/// the run alone. Throws EvaluationStopped.
 SearchStatistics run_search(ClaimTester& tester, const SearchRun& search_run);
 
 }  // namespace omegamap

@@ -16,7 +16,17 @@ constexpr std::array statistics_margins{&SearchStatistics::conclusion,
 
 }  // namespace
 
+void SearchStatistics::include(const UnknownPoints& points) {
+    for (UnknownPoints& known : reasons) {
+        if (known.doubt.cause != points.doubt.cause) continue;
+        known.count += points.count;
+        return;
+    }
+    reasons.push_back(points);
+}
+
 void SearchStatistics::include(const SearchStatistics& other) {
+    for (const UnknownPoints& points : other.reasons) include(points);
     for (const auto count : statistics_counts) this->*count += other.*count;
     for (const auto least : statistics_margins) {
         if ((other.*least).margin < (this->*least).margin) this->*least = other.*least;
@@ -33,6 +43,15 @@ std::string to_bytes(const SearchStatistics& statistics) {
     const auto put = [&](const auto& value) {
         bytes.append(reinterpret_cast<const char*>(&value), sizeof value);
     };
+    const auto put_list = [&](const auto& list) {
+        put(list.size());
+        std::ranges::for_each(list, put);
+    };
+    put(statistics.reasons.size());
+    for (const UnknownPoints& points : statistics.reasons) {
+        put_list(points.doubt.cause), put_list(points.doubt.text), put_list(points.parameters);
+        put(points.count);
+    }
     for (const auto count : statistics_counts) put(statistics.*count);
     for (const auto least : statistics_margins) {
         put((statistics.*least).margin);
@@ -43,10 +62,10 @@ std::string to_bytes(const SearchStatistics& statistics) {
         put(statistics.witness->starts);
         std::ranges::for_each(statistics.witness->parameters, put);
         put(statistics.witness->states.size());
-        for (const std::vector<double>& state : statistics.witness->states) {
-            put(state.size());
-            std::ranges::for_each(state, put);
-        }
+        std::ranges::for_each(statistics.witness->states, put_list);
+        put(statistics.witness->annuli.size());
+        for (const Annulus& annulus : statistics.witness->annuli)
+            put_list(annulus.outer.arcs), put_list(annulus.inner.arcs);
     }
     return bytes;
 }
@@ -60,7 +79,21 @@ SearchStatistics statistics_from_bytes(const std::string& bytes, std::size_t par
         point.resize(parameters);
         std::ranges::for_each(point, take);
     };
+    const auto take_size = [&](auto& list) {
+        std::size_t size = 0;
+        take(size);
+        list.resize(std::min(size, bytes.size()));
+    };
+    const auto take_list = [&](auto& list) {
+        take_size(list);
+        std::ranges::for_each(list, take);
+    };
     SearchStatistics statistics;
+    take_size(statistics.reasons);
+    for (UnknownPoints& points : statistics.reasons) {
+        take_list(points.doubt.cause), take_list(points.doubt.text), take_list(points.parameters);
+        take(points.count);
+    }
     for (const auto count : statistics_counts) take(statistics.*count);
     for (const auto least : statistics_margins) {
         take((statistics.*least).margin);
@@ -71,16 +104,11 @@ SearchStatistics statistics_from_bytes(const std::string& bytes, std::size_t par
         take(witness.evidence);
         take(witness.starts);
         take_point(witness.parameters);
-        const auto take_size = [&](auto& list) {
-            std::size_t size = 0;
-            take(size);
-            list.resize(std::min(size, bytes.size()));
-        };
         take_size(witness.states);
-        for (std::vector<double>& state : witness.states) {
-            take_size(state);
-            std::ranges::for_each(state, take);
-        }
+        std::ranges::for_each(witness.states, take_list);
+        take_size(witness.annuli);
+        for (Annulus& annulus : witness.annuli)
+            take_list(annulus.outer.arcs), take_list(annulus.inner.arcs);
     }
     return statistics;
 }

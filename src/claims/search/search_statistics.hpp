@@ -14,6 +14,13 @@ struct LeastMargin {
     std::vector<double> parameters;  ///< empty if there was no margin to measure
 };
 
+/// The unknown points of one cause.
+struct UnknownPoints {
+    Doubt doubt;                     ///< at the first of them
+    std::vector<double> parameters;  ///< of that one
+    std::uint64_t count = 0;
+};
+
 struct SearchStatistics {
     std::uint64_t examined = 0;  ///< points at which the hypothesis was evaluated
     /// Points at which the claim applies and was put to the test: they meet the hypothesis, or for
@@ -25,8 +32,10 @@ struct SearchStatistics {
     std::uint64_t dismissed = 0;  ///< unknown ones that looked violated and were not confirmed
     LeastMargin conclusion;       ///< where the conclusion came nearest to failing
     LeastMargin hypothesis;       ///< the decided point nearest to the edge of the hypothesis
+    std::vector<UnknownPoints> reasons;  ///< in the order in which they were met
     std::optional<Witness> witness;
 
+    void include(const UnknownPoints& points);
     /// Keeps the witness with the stronger evidence, then one that names its starts, then the
     /// rounder.
     void include(const SearchStatistics& other);

@@ -85,7 +85,7 @@ bool Stress::advance() {
         const std::size_t whole = agenda_.tasks()[task.whole].claim;
         try {
             return to_bytes(run_task(tester(thread), task.kind, whole, open[k]->run));
-        } catch (const SearchStopped&) {
+        } catch (const EvaluationStopped&) {
             return {};
         }
     };

@@ -55,7 +55,7 @@ struct Task {
     Findings findings{};
 };
 
-/// A run of a task that belongs to the claim `whole`. Throws SearchStopped.
+/// A run of a task that belongs to the claim `whole`. Throws EvaluationStopped.
 Findings run_task(ClaimTester& tester, Task::Kind kind, std::size_t whole, const SearchRun& run);
 
 }  // namespace omegamap

@@ -83,7 +83,10 @@ std::optional<Doubt> Terms::doubt(std::size_t index) {
         case TermKind::stable:
         case TermKind::unstable:
         case TermKind::star: return doubt_of_equilibrium(entry);
-        case TermKind::stable_at: return doubt_of_state(entry);
+        case TermKind::stable_at:
+            if (const std::string motion = motion_at_state(index); !motion.empty())
+                return Doubt{"no_equilibrium", motion + "; check the state for a misprint"};
+            return doubt_of_state(entry);
         case TermKind::alone: return doubt_of_alone(entry);
         case TermKind::without:
         case TermKind::invasion: return doubt_of_subsystem(entry);
@@ -139,20 +142,25 @@ Doubt Terms::doubt_of_equilibrium(const Term& term) {
     return {"angle", "an angle may be pi, where it jumps: ask about its cosine and sine"};
 }
 
+std::string Terms::motion_at_state(std::size_t index) {
+    const Term& entry = program_->terms[index];
+    if ((entry.kind != TermKind::stable_at && entry.kind != TermKind::tends_to) || is_forced_ ||
+        space_)
+        return "";
+    const Box state = state_of(entry);
+    const std::optional<std::size_t> i = moving_variable(entry);
+    if (!i || !finder().is_regular(parameters_, state)) return "";
+    return arguments_text(entry) + " is no equilibrium: " +
+           (*i >= state.size() ? "its shares do not sum to 1"
+                               : fmt::format("{}' = {:.4g} there", model_->variables[*i].name,
+                                             outputs(entry.rates)[*i].value.mid()));
+}
+
 Doubt Terms::doubt_of_state(const Term& term) {
     if (is_forced_ || space_) return doubt_of_equilibrium(term);
     const Box state = state_of(term);
     if (!std::ranges::all_of(state, &Interval::finite)) return no_value(term.text);
     const std::string where = arguments_text(term);
-    if (const auto i = moving_variable(term); i && finder().is_regular(parameters_, state)) {
-        if (*i >= state.size())
-            return {"no_equilibrium", where + " is no equilibrium: its shares do not sum to 1"};
-        return {
-            "no_equilibrium",
-            fmt::format("{} is no equilibrium: {}' = {:.4g} there; check the state for a "
-                        "misprint",
-                        where, model_->variables[*i].name, outputs(term.rates)[*i].value.mid())};
-    }
     const Spectrum spectrum = finder().spectrum_at(parameters_, state);
     if (equilibria().depends_on_level) return unfixed_level();
     if (spectrum.eigenvalues.empty() && (model_->domain || equilibria().is_on_level)) {

@@ -61,7 +61,7 @@ struct SubsystemMethod {
     std::function<Portrait(const Model&, const Portrait&, const Starts&)> confirm{};
 };
 
-/// Thrown when that interrupt fires.
+/// Thrown when that interrupt fires, or a search's.
 struct EvaluationStopped {};
 
 class Subsystem;
@@ -113,6 +113,8 @@ public:
     /// Why a term has no value, or is bounded on one side only. Empty if it is as good as its
     /// errors allow.
     std::optional<Doubt> doubt(std::size_t index);
+    /// Of a term that names a state which is proved to be no equilibrium, a clause that says so.
+    std::string motion_at_state(std::size_t index);
 
 private:
     Quantity compute(const Term& term);

@@ -6,6 +6,7 @@
 #include <cstring>
 #include <fstream>
 
+#include "claims/slips.hpp"
 #include "cli/command.hpp"
 #include "cli/reports/stress_report.hpp"
 #include "cli/terminal/progress.hpp"
@@ -142,6 +143,7 @@ int run_stress(const World& world, const StressArguments& arguments) {
         model = load_model(arguments.model);
         plan.claims = chosen_claims(model, arguments.claims);
         if (world.is_root() && !arguments.folder.empty()) prepare_witness_folder(arguments.folder);
+        if (world.is_root()) std::ranges::for_each(warnings_of_wording(model), print_warning);
     });
     std::optional<Progress> progress(std::in_place, arguments.progress, "searches");
     options.progress = [&](std::uint64_t done, std::uint64_t total) {

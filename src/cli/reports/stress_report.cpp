@@ -6,7 +6,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "claims/slips.hpp"
 #include "cli/reports/json.hpp"
+#include "cli/terminal/terminal.hpp"
 #include "cli/terminal/units.hpp"
 
 namespace omegamap {
@@ -19,6 +21,21 @@ const LeastMargin* least_margin(const SearchStatistics& statistics) {
         if (least->margin < unlimited) return least;
     }
     return nullptr;
+}
+
+/// The commonest first.
+std::vector<UnknownPoints> reasons_of(const SearchStatistics& statistics) {
+    std::vector<UnknownPoints> reasons = statistics.reasons;
+    std::ranges::stable_sort(reasons, std::greater(), &UnknownPoints::count);
+    return reasons;
+}
+
+/// To four digits, as `point` takes them.
+std::string place_words(const Model& model, const std::vector<double>& parameters) {
+    std::vector<std::string> values;
+    for (std::size_t i = 0; i < parameters.size(); ++i)
+        values.push_back(fmt::format("{}={:.4g}", model.parameters[i].name, parameters[i]));
+    return fmt::format("{}{}", values.empty() ? "" : ", near ", fmt::join(values, " "));
 }
 
 Json values_by_parameter(const Model& model, const std::vector<double>& values) {
@@ -46,7 +63,14 @@ Json search_json(const Model& model, const SearchReport& report, const std::stri
     Json result{{"status", name(report.status)},   {"tested", statistics.tested},
                 {"unknown", statistics.unknown},   {"met", statistics.met},
                 {"examined", statistics.examined}, {"dismissed", statistics.dismissed},
-                {"finished", report.finished}};
+                {"finished", report.finished},     {"why_unknown", Json::array()}};
+    for (const UnknownPoints& points : reasons_of(statistics)) {
+        result["why_unknown"].push_back(
+            {{"cause", points.doubt.cause},
+             {"reason", points.doubt.text},
+             {"points", points.count},
+             {"parameters", values_by_parameter(model, points.parameters)}});
+    }
     if (const auto& witness = statistics.witness) {
         result["evidence"] = name(witness->evidence);
         result["witness"] = {{"parameters", values_by_parameter(model, witness->parameters)},
@@ -115,15 +139,18 @@ std::vector<std::string> claim_details(const Model& model, const SearchStatistic
         std::erase(lines, "");
         return lines;
     }
-    const LeastMargin* const least = least_margin(statistics);
-    if (!least) return {};
-    std::vector<std::string> values;
-    for (std::size_t i = 0; i < least->parameters.size(); ++i) {
-        values.push_back(fmt::format("{}={:.4g}", model.parameters[i].name, least->parameters[i]));
+    std::vector<std::string> lines;
+    for (const UnknownPoints& points : reasons_of(statistics)) {
+        lines.push_back(fmt::format("{} unknown: {}", points.count, printable(points.doubt.text)));
+        if (!points.parameters.empty())
+            lines.push_back("    for example" + place_words(model, points.parameters));
     }
-    return {fmt::format("closest call: margin {:.2g} in the {}{}{}", least->margin,
-                        least == &statistics.conclusion ? "conclusion" : "hypothesis",
-                        values.empty() ? "" : ", near ", fmt::join(values, " "))};
+    if (const LeastMargin* const least = least_margin(statistics)) {
+        lines.push_back(fmt::format("closest call: margin {:.2g} in the {}{}", least->margin,
+                                    least == &statistics.conclusion ? "conclusion" : "hypothesis",
+                                    place_words(model, least->parameters)));
+    }
+    return lines;
 }
 
 std::string part_words(const PartReport& part) {
@@ -192,8 +219,11 @@ std::string stress_json(const StressReport& report) {
                 {"seed", report.seed},
                 {"claims", Json::array()},
                 {"complete", !report.stop}};
-    for (const ClaimReport& entry : report.claims)
+    const auto slips = slips_of_wording(*report.model);
+    for (const ClaimReport& entry : report.claims) {
         result["claims"].push_back(claim_report_json(report, entry));
+        result["claims"].back()["slips"] = slips[entry.claim];
+    }
     if (const auto& stop = report.stop) {
         result["computed"] = stop->computed;
         result["checkpoint"] = stop->checkpoint.empty() ? Json() : Json(stop->checkpoint);
@@ -210,12 +240,16 @@ std::string stress_text(const StressReport& report) {
     const auto add_indented = [&](const std::vector<std::string>& lines) {
         for (const std::string& line : lines) text += "    " + line + "\n";
     };
+    const auto slips = slips_of_wording(model);
     for (const ClaimReport& entry : report.claims) {
         const Claim& claim = model.claims[entry.claim];
         const auto& witness = entry.statistics.witness;
-        text += fmt::format("{:{}}  {}: {}\n", claim.id, width, name(entry.status),
-                            witness ? std::string(name(witness->evidence))
-                                    : survival_words(entry, claim.both_ways));
+        const bool has_slip = witness && !slips[entry.claim].empty();
+        text += fmt::format(
+            "{:{}}  {}: {}{}\n", claim.id, width, name(entry.status),
+            witness ? std::string(name(witness->evidence)) : survival_words(entry, claim.both_ways),
+            has_slip ? ", perhaps by a slip of wording" : "");
+        if (has_slip) add_indented(slips[entry.claim]);
         add_indented(claim_details(model, entry.statistics, file_of(report, entry)));
         if (entry.sharpness) add_indented(sharpness_lines(report, *entry.sharpness));
     }

@@ -70,6 +70,14 @@ Attractor by_cell(const Attractor& attractor, std::size_t cells) {
 
 }  // namespace
 
+std::vector<double> drawn_state(Classifier& classifier, std::span<const double> parameters,
+                                const Starts& starts, std::size_t number) {
+    const Starts one{1, starts.seed, starts.point, starts.first + number};
+    Trace trace = classifier.trajectory(parameters, one, 0, 1);
+    if (!trace.times.empty()) trace.states.resize(trace.states.size() / trace.times.size());
+    return trace.states;
+}
+
 StartConfirmer::StartConfirmer(const Model& model, std::span<const double> parameters,
                                double effort_each, double effort_in_all, std::function<void()> poll)
     : model_(&model),

@@ -12,6 +12,10 @@
 
 namespace omegamap {
 
+/// The state of one of these starts, as a confirmer takes it.
+std::vector<double> drawn_state(Classifier& classifier, std::span<const double> parameters,
+                                const Starts& starts, std::size_t number);
+
 /// At one parameter point. One object serves one thread.
 class StartConfirmer {
 public:

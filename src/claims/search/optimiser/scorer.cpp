@@ -24,6 +24,12 @@ constexpr std::uint64_t most_dismissed = 4;
 /// It keeps to the start box after this many from far starts, whose booms can outgrow any double.
 constexpr std::uint64_t most_far_alarms = 2;
 
+Doubt not_confirmed() {
+    return {"not_confirmed",
+            "the claim seemed violated, but a closer look did not bear that out: "
+            "examine the point with `omegamap point --no-shortcuts`"};
+}
+
 }  // namespace
 
 Scorer::Scorer(ClaimTester& tester, std::size_t claim, const SearchSpace& space,
@@ -61,8 +67,12 @@ Score Scorer::visit(const Point& point, bool follow, std::size_t far_starts) {
     const Score result = score(assessment);
     charge_equilibria(terms.effort());
     if (needs_.portrait && !follows) return result;
+    std::optional<Doubt> doubt;
+    if (assessment.verdict == Verdict::unknown && may_apply) doubt = tester_.assessor.doubt(claim_);
     if (was_violated || assessment.verdict == Verdict::violated)
         judge(assessment, {point, Evidence::sampled, starts}, states);
+    if (assessment.verdict == Verdict::unknown && may_apply)
+        statistics_.include({doubt.value_or(not_confirmed()), point, 1});
     record(point, assessment);
     return result;
 }

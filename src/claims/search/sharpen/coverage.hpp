@@ -34,7 +34,7 @@ struct CoverageSample {
 
 /// Draws independent points from the parameter box, evenly on the scales of the search, until the
 /// run's budget of them meet `given`. The result depends on the model and the run alone. Throws
-/// SearchStopped.
+/// EvaluationStopped.
 CoverageSample sample_coverage(ClaimTester& tester, const SearchRun& run);
 
 }  // namespace omegamap

@@ -50,7 +50,7 @@ public:
             if (keep == trail_.size()) continue;
             if (auto witness = confirm_best(keep == 0)) {
                 // Only now: that proof alone would not show that any one start fails.
-                if (tester_.refutes_uniformly(claim_)) {
+                if (witness->annuli.empty() && tester_.refutes_uniformly(claim_)) {
                     witness->evidence = Evidence::certified;
                     witness->states.clear();
                 }

@@ -5,7 +5,9 @@
 
 #include <array>
 
+#include "claims/cycles/proof.hpp"
 #include "claims/search/claim_tester.hpp"
+#include "claims/slips.hpp"
 #include "model/read.hpp"
 #include "model/write.hpp"
 #include "outcome/description.hpp"
@@ -63,7 +65,10 @@ std::string leaf_words(Assessor& assessor, std::size_t leaf) {
     const Condition& condition = assessor.program.conditions[leaf];
     std::string text =
         fmt::format("  {} {}", condition.text, truth_words(assessor.evaluate(leaf).truth));
-    if (condition.kind == Condition::Kind::term) return text + "\n";
+    if (condition.kind == Condition::Kind::term) {
+        const std::string motion = assessor.terms.motion_at_state(condition.index);
+        return text + (motion.empty() ? "" : ": " + motion) + "\n";
+    }
     const std::vector<Quantity> sides = assessor.terms.outputs(condition.index);
     const std::string left = value_words(sides[condition.reversed ? 1 : 0].value);
     const std::string right = value_words(sides[condition.reversed ? 0 : 1].value);
@@ -135,22 +140,37 @@ std::string portrait_words(const Model& model, const Portrait& portrait) {
                : text + fmt::format("  {} undecided, not confirmed or not needed\n", undecided);
 }
 
-bool speaks_of_permanence(const Program& program, std::size_t claim) {
+bool speaks_of(const Program& program, std::size_t claim, TermKind kind) {
     const CompiledClaim& compiled = program.claims[claim];
-    std::vector<std::size_t> terms;
     for (const std::size_t part : {compiled.given, compiled.hypothesis, compiled.conclusion}) {
-        for (const std::size_t leaf : program.leaves(part)) {
-            const Condition& condition = program.conditions[leaf];
-            if (condition.kind == Condition::Kind::term) {
-                terms.push_back(condition.index);
-            } else {
-                const std::vector<std::size_t>& read = program.expressions[condition.index].terms;
-                terms.insert(terms.end(), read.begin(), read.end());
-            }
+        for (const std::size_t term : program.terms_of(part)) {
+            if (program.terms[term].kind == kind) return true;
         }
     }
-    return std::ranges::any_of(
-        terms, [&](std::size_t term) { return program.terms[term].kind == TermKind::permanent; });
+    return false;
+}
+
+/// For the terms that take account of them.
+std::string boundary_words(Assessor& assessor, std::size_t claim) {
+    const auto is_used = [&](TermKind kind) { return speaks_of(assessor.program, claim, kind); };
+    if (std::ranges::none_of(
+            std::array{TermKind::persists, TermKind::tends_to, TermKind::globally_stable}, is_used))
+        return "";
+    std::string text;
+    for (const Equilibrium& sink : assessor.terms.boundary_sinks().list)
+        text += fmt::format("On the boundary, ({:.10g}) is stable.\n", fmt::join(sink.state, ", "));
+    return text;
+}
+
+/// Lets the terms rely on those of a file's annuli that are proved.
+std::string annuli_words(const WitnessFile& file, Terms& terms) {
+    if (file.witness.annuli.empty()) return "";
+    CheckedAnnuli checked = recheck_annuli(file.model, terms.parameters(), file.witness.annuli);
+    std::string text;
+    for (const AnnulusFlaw flaw : checked.flaws)
+        text += fmt::format("An annulus of the file proves nothing: {}.\n", flaw_words(flaw));
+    terms.rely_on(std::move(checked.cycles));
+    return text;
 }
 
 std::string numerical_words(Evidence evidence, const Model& model, const Needs& needs) {
@@ -174,6 +194,12 @@ std::string proof_words(const Needs& needs, Terms& terms) {
     std::string proof =
         "Refuted (certified): exact rationals and outward-rounded intervals prove it.\n";
     if (!needs.portrait) return proof;
+    if (const std::size_t count = terms.cycles().size(); count > 0) {
+        return proof + fmt::format(
+                           "The flow crosses both edges of {} inward, with no equilibrium between\n"
+                           "them. So the starts there tend to a cycle (Poincare-Bendixson).\n",
+                           count == 1 ? "an annulus" : fmt::format("{} disjoint annuli", count));
+    }
     return proof +
            "No orbit was needed: each stable equilibrium attracts the starts near it, and\n"
            "without an equilibrium none settles. This speaks of all positive starts, also\n"
@@ -241,6 +267,9 @@ std::string caveats(const WitnessFile& file) {
             "Note: a start is outside the model's start box. If the claim does not speak of\n"
             "it, exclude it with 'domain'.\n";
     }
+    const auto slips = slips_of_wording(file.model);
+    for (const std::string& slip : slips[file.claim])
+        text += "Note: this may be a slip of wording: " + slip + ".\n";
     if (std::ranges::count(built_in_models(), file.model.name, &BuiltIn::name) == 0) return text;
     const Model original = load_model(file.model.name);
     const auto same = [&](const Claim& other) {
@@ -302,6 +331,7 @@ Verification verify(const WitnessFile& file) {
     }
     const Needs& needs = assessor.program.claims[file.claim].needs;
     if (needs.terms) text += equilibria_words(assessor.terms.equilibria());
+    text += boundary_words(assessor, file.claim) + annuli_words(file, assessor.terms);
     if (assessor.refutation(file.claim, nullptr) != Evidence::certified &&
         tester.refutes_uniformly(file.claim)) {
         result.evidence = Evidence::certified;
@@ -326,7 +356,7 @@ Verification verify(const WitnessFile& file) {
     text += witness->evidence == Evidence::certified
                 ? proof_words(needs, assessor.terms)
                 : numerical_words(witness->evidence, model, needs);
-    if (speaks_of_permanence(assessor.program, file.claim)) {
+    if (speaks_of(assessor.program, file.claim, TermKind::permanent)) {
         text += sense_words(assessor, witness->evidence);
     }
     return result;

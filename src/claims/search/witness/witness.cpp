@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "claims/cycles/annulus_file.hpp"
 #include "model/reader/fields.hpp"
 #include "model/reader/model_entries.hpp"
 #include "model/text/suggest.hpp"
@@ -88,7 +89,8 @@ States witness_states(const Entry& list, const Model& model) {
 }
 
 std::string starts_tables(const Model& model, const Witness& witness) {
-    if (witness.states.empty() && witness.evidence != Evidence::certified) {
+    if (witness.states.empty() &&
+        (witness.evidence != Evidence::certified || !witness.annuli.empty())) {
         return fmt::format("\n[starts]\ncount = {}\nseed = {}\n", witness.starts.count,
                            witness.starts.seed);
     }
@@ -123,8 +125,8 @@ std::string write_witness(const Model& model, std::size_t claim, const Witness& 
     std::string text = fmt::format(
         "# A counterexample. Check it with: omegamap verify FILE\n"
         "format_version = {}\nclaim = {}\nevidence = \"{}\"\n\n[parameters]\n",
-        witness.states.empty() ? 1 : 2, toml_string(model.claims[claim].id),
-        name(witness.evidence));
+        witness.states.empty() && witness.annuli.empty() ? 1 : 2,
+        toml_string(model.claims[claim].id), name(witness.evidence));
     for (std::size_t i = 0; i < model.parameters.size(); ++i) {
         text +=
             toml_key(model.parameters[i].name) + " = " + toml_number(witness.parameters[i]) + "\n";
@@ -132,15 +134,17 @@ std::string write_witness(const Model& model, std::size_t claim, const Witness& 
     text += starts_tables(model, witness);
     Model reduced = model;
     reduced.claims = {model.claims[claim]};
-    return text + fmt::format("\n[model]\nname = {}\ntext = {}\n", toml_string(model.name),
-                              toml_block(write_model(reduced)));
+    return text +
+           fmt::format("\n[model]\nname = {}\ntext = {}\n", toml_string(model.name),
+                       toml_block(write_model(reduced))) +
+           write_annuli(witness.annuli);
 }
 
 WitnessFile parse_witness(std::string_view text, const std::filesystem::path& file) {
     const Entry document = parse_document(decode(text, file.string()));
     std::vector<std::string> keys{"format_version", "claim",  "evidence",
                                   "parameters",     "starts", "model"};
-    if (witness_version(document) >= 2) keys.emplace_back("start");
+    if (witness_version(document) >= 2) keys.insert(keys.end(), {"start", "annuli"});
     const Fields fields(document, "a witness", keys);
     const Fields model(fields.require("model"), "[model]", {"name", "text"});
     WitnessFile result;
@@ -167,6 +171,7 @@ WitnessFile parse_witness(std::string_view text, const std::filesystem::path& fi
         if (fields.find("starts")) list->key_place.fail("give [[start]] or [starts], not both");
         witness.states = witness_states(*list, result.model);
     }
+    if (const Entry* list = fields.find("annuli")) witness.annuli = read_annuli(*list);
     return result;
 }
 

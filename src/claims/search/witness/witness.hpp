@@ -19,6 +19,7 @@ struct Witness {
     Evidence evidence = Evidence::sampled;
     Starts starts;    ///< those to follow, unless the evidence is certified or there are states
     States states{};  ///< the starts that refute the claim, if they can be named
+    std::vector<Annulus> annuli{};  ///< round the cycles that a proof needs
 };
 
 /// "A = 4, B = 0.1", each value as its shortest decimal.
