@@ -77,9 +77,32 @@ TEST(Stress, RefutesSlightlyWeakenedTheorems) {
     }
 }
 
-TEST(Stress, ACycleIsConfirmedNotCertified) {
+TEST(Stress, ACycleInThePlaneIsCertifiedByTheCurvesOfItsWitness) {
     const Model model = with_claim("cantrell-cosner",
                                    "if = 'E > (B + 1)*D and B < 3'\nthen = 'always(equilibrium)'");
+    Witness witness = witness_of(model, "mine");
+    EXPECT_EQ(witness.evidence, Evidence::certified);
+    ASSERT_EQ(witness.annuli.size(), 1);
+    // Curves that prove nothing leave the orbits.
+    std::swap(witness.annuli[0].outer, witness.annuli[0].inner);
+    const Verification check =
+        verify(parse_witness(write_witness(model, claim_index(model, "mine"), witness)));
+    EXPECT_EQ(check.evidence, Evidence::confirmed) << check.account;
+}
+
+TEST(Stress, FindsAndProvesACycleRoundAStableEquilibrium) {
+    const std::string folder = std::string(TEST_FOLDER) + "/../../jobs/questions/models/";
+    for (const auto& [name, id] : {std::pair{"li-she", "stable-is-global"},
+                                   std::pair{"khellaf-hamri", "cycle-iff-unstable"}})
+        EXPECT_EQ(witness_of(load_model(folder + name + ".toml"), id).evidence,
+                  Evidence::certified);
+}
+
+TEST(Stress, ACycleOfASubsystemIsConfirmed) {
+    const Model model =
+        SmallModel{{"x*(1 - x/6) - x*y/(1 + x)", "y*(x/(1 + x) - 1/2)", "z*(1 - z)"},
+                   "without(z, always(equilibrium))"}
+            .parsed();
     EXPECT_EQ(witness_of(model, "mine").evidence, Evidence::confirmed);
 }
 

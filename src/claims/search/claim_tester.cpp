@@ -215,7 +215,7 @@ std::optional<Witness> ClaimTester::confirm(std::size_t claim, const Starts& dra
     if (moves) {
         assessor.terms.rely_on({});
         if (speaks_for_claim(follow(claim, starts, states).verdict)) return {};
-        evidence = proves_by_cycles(claim)
+        evidence = builds_annuli && proves_by_cycles(claim)
                        ? Evidence::certified
                        : assessor.refutation(claim, &classify(true, starts, states));
         if (evidence == Evidence::sampled) {

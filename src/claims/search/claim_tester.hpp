@@ -21,6 +21,8 @@ public:
     Interrupt interrupt;
     /// The effort of a confirmation, as a multiple of that in a search.
     double effort_factor = 1;
+    /// Whether `confirm` builds proofs of cycles. Those that the terms rely on count anyway.
+    bool builds_annuli = true;
 
     /// Moves to a point, and assesses the claim without trajectories.
     Assessment assess_at(std::size_t claim, std::span<const double> point);

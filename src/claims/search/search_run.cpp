@@ -28,6 +28,11 @@ constexpr double edge_climb_share = 0.5, edge_decades = 5;
 constexpr std::size_t edge_steps_per_parameter = 30;
 /// It begins at the best of so many tries, most of which meet no edge or the wrong one.
 constexpr int edge_trials = 40;
+/// A hint leads to a bifurcation, and the violation may lie beside it, as a cycle does round an
+/// equilibrium that is about to lose stability. So this share of the turns tests so many points
+/// there.
+constexpr double edge_test_share = 0.4;
+constexpr int edge_tests = 24;
 /// A climb on a hint goes this far past 0, to where trajectories will not be in doubt.
 constexpr double clear_hint = 0.05;
 /// One that ends nearer to 0 than this has only found a bifurcation.
@@ -218,6 +223,10 @@ private:
             // There is no slope to climb.
             const bool is_guided = guide_ && scorer_.has_hints() && random_.chance(guided_share);
             is_guided ? screen() : random_.chance(0.5) ? near_edge(true) : sample();
+            return;
+        }
+        if (!follow && sampler_.claim.needs.portrait && random_.chance(edge_test_share)) {
+            for (int count = 0; count < edge_tests; ++count) near_edge(true);
             return;
         }
         if (!sampler_.is_discretised && !sampler_.is_blind && !sampler_.claim.needs.quadrature &&

@@ -11,7 +11,8 @@ bool has_margin(const Program& program, std::size_t condition) {
             return entry.needs.computed || !entry.needs.terms;
         const Term& term = program.terms[entry.index];
         return !term.needs.portrait || term.outcome == Outcome::equilibrium ||
-               term.outcome == Outcome::limit_cycle;
+               term.outcome == Outcome::limit_cycle || term.kind == TermKind::globally_stable ||
+               term.kind == TermKind::tends_to;
     });
 }
 

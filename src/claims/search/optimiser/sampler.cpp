@@ -42,7 +42,10 @@ bool Sampler::within(double share) const {
 Candidate Sampler::visit(Unit unit, bool follow) {
     if (!within(1)) return {std::move(unit), {}};
     const Point point = space.point_at(unit);
-    return {std::move(unit), follow || is_blind ? scorer.test(point) : scorer.screen(point)};
+    Candidate visited{std::move(unit),
+                      follow || is_blind ? scorer.test(point) : scorer.screen(point)};
+    if (visited.score.obstacles == 1) beyond_edge_ = visited;
+    return visited;
 }
 
 Candidate Sampler::complete(Candidate candidate) {
@@ -81,7 +84,7 @@ Candidate Sampler::descend(Candidate candidate, const Score& enough,
     return candidate;
 }
 
-/// Metropolis steps of mixed lengths, which spread evenly over the region where the claim applies.
+/// Metropolis steps of mixed lengths, which spread evenly over the region with the same obstacles.
 Candidate Sampler::walk(Candidate candidate) {
     for (int step = 0; step < walk_steps; ++step) {
         Unit unit = candidate.unit;
@@ -91,7 +94,7 @@ Candidate Sampler::walk(Candidate candidate) {
             if (random.chance(share)) x = std::abs(std::remainder(x + length * random.normal(), 2));
         }
         Candidate next = visit(std::move(unit), false);
-        if (next.score.obstacles == 0) candidate = std::move(next);
+        if (next.score.obstacles == candidate.score.obstacles) candidate = std::move(next);
     }
     return candidate;
 }
@@ -115,7 +118,10 @@ Candidate Sampler::inapplicable() {
     Candidate found = visit(draw(), false);
     for (int count = 1; count < 4 && found.score.obstacles == 0; ++count)
         found = visit(draw(), false);
-    return found;
+    // The hypothesis may fail only rarely, and `given` often.
+    const bool is_missed =
+        found.score.obstacles == 0 || (found.score.obstacles > 1 && random.chance(0.7));
+    return is_missed && beyond_edge_ ? walk(*beyond_edge_) : found;
 }
 
 void Sampler::bisect(Candidate& inside, Candidate& outside, double narrowing) {

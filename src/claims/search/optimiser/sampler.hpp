@@ -47,7 +47,7 @@ public:
     Unit draw();
     /// A fresh candidate where the claim applies, or the nearest found.
     Candidate applicable();
-    /// One where it does not, if a few draws meet one.
+    /// One where it does not, if a few draws meet one or an earlier visit has.
     Candidate inapplicable();
     /// Narrows the gap between the two by so many powers of ten.
     void bisect(Candidate& inside, Candidate& outside, double narrowing);
@@ -61,6 +61,8 @@ public:
 private:
     Candidate walk(Candidate candidate);
 
+    /// The last candidate at which the claim failed to apply by its hypothesis alone.
+    std::optional<Candidate> beyond_edge_;
     std::size_t hits_ = 0;  ///< of rounds of blind draws
     std::size_t misses_ = 0;
 };

@@ -24,6 +24,17 @@ constexpr std::uint64_t most_dismissed = 4;
 /// It keeps to the start box after this many from far starts, whose booms can outgrow any double.
 constexpr std::uint64_t most_far_alarms = 2;
 
+/// The budget of a start is not the user's to raise here.
+std::optional<Doubt> in_a_search(std::optional<Doubt> doubt) {
+    if (const auto at = doubt ? doubt->text.find(advice(Cause::slow)) : std::string::npos;
+        doubt && at != std::string::npos) {
+        doubt->text.replace(
+            at, std::string::npos,
+            "a search gives a slow orbit few steps: `omegamap point` gives it more");
+    }
+    return doubt;
+}
+
 Doubt not_confirmed() {
     return {"not_confirmed",
             "the claim seemed violated, but a closer look did not bear that out: "
@@ -68,7 +79,8 @@ Score Scorer::visit(const Point& point, bool follow, std::size_t far_starts) {
     charge_equilibria(terms.effort());
     if (needs_.portrait && !follows) return result;
     std::optional<Doubt> doubt;
-    if (assessment.verdict == Verdict::unknown && may_apply) doubt = tester_.assessor.doubt(claim_);
+    if (assessment.verdict == Verdict::unknown && may_apply)
+        doubt = in_a_search(tester_.assessor.doubt(claim_));
     if (was_violated || assessment.verdict == Verdict::violated)
         judge(assessment, {point, Evidence::sampled, starts}, states);
     if (assessment.verdict == Verdict::unknown && may_apply)

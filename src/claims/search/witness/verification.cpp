@@ -324,6 +324,7 @@ Verification verify(const WitnessFile& file) {
     ClaimTester tester(model);
     Assessor& assessor = tester.assessor;
     tester.effort_factor = verifying_effort_factor;
+    tester.builds_annuli = false;
     tester.assess_at(file.claim, file.witness.parameters);
     if (const std::string reason = start_objection(tester, file.witness.states); !reason.empty()) {
         text += "Not refuted: " + reason + ".\n";
