@@ -20,6 +20,33 @@ TEST_F(StressCommand, WritesAWitnessThatVerifiesUntilItIsSpoilt) {
     EXPECT_EQ(run("omegamap verify spoilt.toml").code, 1);
 }
 
+TEST_F(StressCommand, NamesSlipsOfWordingAndWhyPointsAreUnknown) {
+    const std::string file = " \"$SOURCE\"/tests/faults/claims/no-equilibrium.toml";
+    const Reply reply = run("omegamap stress --budget 200" + file);
+    EXPECT_EQ(occurrences(reply.err, "warning"), 2);
+    EXPECT_EQ(occurrences(reply.out, "refuted: certified, perhaps by a slip of wording"), 2);
+    EXPECT_EQ(occurrences(reply.out, "(mu, 0) is no equilibrium: S' = "), 1);
+    const Json claims = json("omegamap stress --json --budget 200" + file)["claims"];
+    EXPECT_EQ(claims[0]["slips"].size(), 1);
+    EXPECT_EQ(claims[2]["status"], "survived");
+    EXPECT_EQ(claims[3]["why_unknown"][0]["cause"], "no_equilibrium");
+    // S' = mu - mu^2 there, with mu = 0.1.
+    const std::string reason = "(mu, 0) is no equilibrium: S' = 0.09 there";
+    EXPECT_EQ(occurrences(output("omegamap point --starts 8" + file), reason), 1);
+    const Json point = json("omegamap point --starts 8 --json" + file);
+    EXPECT_EQ(occurrences(point["why_unknown"]["misprinted-state"]["reason"], reason), 1);
+    EXPECT_EQ(point["slips"].size(), 2);
+}
+
+TEST_F(StressCommand, ASpeciesOfTwoStagesLastsWithoutItsPredator) {
+    const std::string file = "\"$SOURCE\"/tests/faults/claims/stages-alone.toml";
+    EXPECT_EQ(occurrences(output("omegamap stress " + file), "also removes young"), 1);
+    output("sed 's/^if =/iff =/; s/alone(adult) > 0/without(y, persists(adult))/' " + file +
+           " > right.toml");
+    EXPECT_EQ(json("omegamap stress right.toml --budget 200 --json")["claims"][0]["status"],
+              "survived");
+}
+
 TEST_F(StressCommand, LeavesOtherFilesAlone) {
     const std::string search = "omegamap stress khellaf-hamri --claim formula-3.8 -o .";
     output("echo mine > formula-3.8.toml && " + search + " && " + search);

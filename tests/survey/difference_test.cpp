@@ -50,6 +50,15 @@ TEST(Difference, NamesWhatWouldChangeTheData) {
     }
 }
 
+TEST(Difference, PassesOverTheEarlierWordingOfABuiltInClaim) {
+    const std::string survey = "model = 'li-she'\n[axes]\na = {values = [1, 2]}";
+    const std::string now = load_model("li-she").text, wording = "\"bounded\"";
+    std::string earlier = now;
+    earlier.replace(earlier.find(wording), wording.size(), "'not sometimes(unbounded)'");
+    EXPECT_FALSE(survey_difference(parse_survey(survey, earlier), parse_survey(survey, now)));
+    EXPECT_TRUE(survey_difference(parse_survey(survey, now), parse_survey(survey, earlier)));
+}
+
 TEST(Difference, PassesOverWhatWouldNot) {
     EXPECT_EQ(difference_after("starts = 8", "starts = 8  # few\nseed = 1"), "none");
     EXPECT_EQ(difference_after("1 + B*u", "1+(B * u)"), "none");

@@ -88,6 +88,20 @@ State along_ray(DynamicalSystem& system, State y, const State& rates, std::size_
     return y;
 }
 
+/// Whether variable i, which moves by a little for each e-fold of variable k, would go on to where
+/// k stops growing. So a predator's boom ends, however high, when it has eaten a huge prey.
+bool is_pushed_to_end_of_growth(DynamicalSystem& system, State y, double t, std::size_t i,
+                                std::size_t k) {
+    const double sense = system.rates(y, t)[i];
+    for (double move = 1; move < highest_logarithm; move *= 2) {
+        y[i] += std::copysign(move * system.scale(i), sense);
+        const State rates = system.rates(y, t);
+        if (!(rates[i] * std::copysign(1, sense) > 0)) return false;
+        if (growth_of(system, y, rates, k) <= 0) return true;
+    }
+    return false;
+}
+
 /// Whether some variable that is high enough grows faster than `least_rate`, and all along its ray
 /// at no less than the share `kept` of that rate. Overflow is no objection.
 bool grows_along_ray(DynamicalSystem& system, const Orbit& orbit, double least_height,
@@ -107,6 +121,10 @@ bool grows_along_ray(DynamicalSystem& system, const Orbit& orbit, double least_h
             // A variable that is slow now and outruns this one there would not be where it was
             // left.
             const auto interferes = [&](std::size_t i) {
+                const double push = far_rates[i] / later, push_now = rates[i] / now;
+                if (std::isfinite(push) && push / push_now > 1 - same_rate &&
+                    is_pushed_to_end_of_growth(system, far, orbit.t, i, k))
+                    return true;
                 State moved = far;
                 moved[i] += std::copysign(system.scale(i), far_rates[i]);
                 return std::abs(rates[i]) < same_rate * now * system.scale(i) &&
