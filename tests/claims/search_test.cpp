@@ -119,7 +119,7 @@ TEST(FarStarts, KeepTotalsSharesAndAngles) {
 TEST(Stress, NamesAStartOutsideTheBox) {
     // Starts below 1e-4 die.
     const Witness rare =
-        written_witness(SmallModel{{"x*(x - 1e-4)*(1 - x)"}, "permanent"}.parsed());
+        written_witness(SmallModel{{"x*(x - 1e-4)*(1 - x)"}, "liminf(x) > 0"}.parsed());
     ASSERT_EQ(rare.states.size(), 1U);
     EXPECT_LT(rare.states[0][0], 1e-4);
     // Those above 500 tend to 1000, and the others to 1.

@@ -98,6 +98,12 @@ TEST(Stress, FindsAndProvesACycleRoundAStableEquilibrium) {
                   Evidence::certified);
 }
 
+TEST(Stress, AStableStateOnTheBoundaryShowsABasinThatNoDrawHits) {
+    // (0, 1) is stable, but attracts only starts with x below about 1e-7.
+    const Model model = SmallModel{{"x*(1 - x)*(x - 1e-7)", "y*(1 - y - 2*x)"}, "dies(y)"}.parsed();
+    EXPECT_EQ(witness_of(model, "mine").evidence, Evidence::certified);
+}
+
 TEST(Stress, ACycleOfASubsystemIsConfirmed) {
     const Model model =
         SmallModel{{"x*(1 - x/6) - x*y/(1 + x)", "y*(x/(1 + x) - 1/2)", "z*(1 - z)"},

@@ -75,10 +75,10 @@ done
 
 page=docs/cli.md
 # shellcheck disable=SC2016
-for word in $(grep -hoP '^\| `-[^|]*' docs/cli.md docs/claims.md | flags_in); do
+for word in $(grep -hoP '^\| `-[^|]*' docs/cli.md docs/stress.md | flags_in); do
     grep -qxF -- "$word" <<<"$(printf '%s\n' "${flags[@]}")" || fault "no command has $word"
 done
 for word in $(printf '%s\n' "${flags[@]}" | grep '^--' | sort -u); do
-    grep -qwF -- "$word" docs/cli.md docs/claims.md || fault "$word is not described"
+    grep -qwF -- "$word" docs/cli.md docs/stress.md || fault "$word is not described"
 done
 exit "$faults"

@@ -164,7 +164,7 @@ TEST(Safeguards, ABoomBeyondADoubleMayStillBeBounded) {
 TEST(Safeguards, ABoomEndsWhenItHasEatenAHugePrey) {
     // ln x + y is nearly constant while y is large, and x falls once y < 1.
     const Model model = model_from({"x = x^2*(1 - 2/(1 + y))", "y = -x*y/(1 + y)"}, "[1e4, 1e6]");
-    EXPECT_EQ(portrait_of(model, {.max_steps = 100'000}, 8).count(Outcome::unbounded), 0);
+    EXPECT_EQ(portrait_of(model, {}, 8, {.max_steps = 100'000}).count(Outcome::unbounded), 0);
     // Here the prey is eaten too, but x does not need it.
     EXPECT_EQ(escapes_of({"x = x^2*(1 + y/(1 + y))", "y = -1e-6*x*y"}), 4);
 }

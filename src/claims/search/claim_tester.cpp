@@ -33,6 +33,9 @@ constexpr std::size_t rarer_sample = 256;
 /// And from so many starts far from the box.
 constexpr std::size_t far_sample = 256;
 
+/// A start beside a stable state on the boundary is this share of the way to the start box.
+constexpr double beside_boundary = 1e-9;
+
 Model with_rarer_starts(Model model) {
     for (Variable& variable : model.variables) {
         if (variable.is_signed || variable.scale != Scale::log) continue;
@@ -84,6 +87,13 @@ States ClaimTester::sinks() {
     for (const Equilibrium& equilibrium : assessor.terms.equilibria().list) {
         if (equilibrium.spectrum.stable != Truth::yes) continue;
         if (region().objection(equilibrium.state).empty()) states.push_back(equilibrium.state);
+    }
+    for (const Equilibrium& sink : assessor.terms.boundary_sinks().list) {
+        // The absent come in as a small share of a start of the box.
+        std::vector<double> state = region().drawn({}, 0);
+        for (std::size_t i = 0; i < state.size(); ++i)
+            state[i] = std::lerp(sink.state[i], state[i], beside_boundary);
+        if (region().objection(state).empty()) states.push_back(std::move(state));
     }
     return states;
 }

@@ -52,7 +52,8 @@ public:
     bool takes_states() const { return takes_states_; }
     /// At this point.
     StartRegion& region();
-    /// The stable equilibria of this point that are starts: no draw need hit a small basin.
+    /// Starts at the stable equilibria of this point, or beside those on the boundary: no draw need
+    /// hit a small basin.
     States sinks();
 
     /// The last classification, or what was confirmed of it.

@@ -2,6 +2,7 @@
 #include <ranges>
 
 #include "claims/terms/terms.hpp"
+#include "model/mask.hpp"
 
 namespace omegamap {
 namespace {
@@ -76,22 +77,27 @@ Interval Terms::deduced_from_equilibria(const Term& term) {
     Attractor sink;
     sink.outcome = Outcome::equilibrium;
     const bool counts = conforms(term, sink) == Truth::yes;
-    // A portrait speaks of its own starts, which may all miss a basin.
-    const auto stable = std::count_if(found.list.begin(), found.list.end(), [&](const auto& entry) {
-        return !portrait_ && entry.spectrum.stable == Truth::yes;
-    });
+    double conforming = 0, others = 0;
+    for (const Box& state : sinks()) {
+        Attractor reached = sink;
+        for (std::size_t i = 0; i < state.size(); ++i) {
+            if (model_->variables[i].is_signed || !state[i].is_zero())
+                reached.survivors |= bit(i);
+            else
+                reached.outcome = Outcome::extinction;
+        }
+        ++(conforms(term, reached) == Truth::yes ? conforming : others);
+    }
     const bool needs_equilibrium =
         term.kind != TermKind::permanent ||
         (std::ranges::none_of(model_->variables, &Variable::is_angle) &&
          (model_->variables.size() <= 2 || (uniform_permanence && !portrait_)));
     const bool ruled_out = counts && needs_equilibrium && found.lipschitz && found.list.empty();
     if (term.kind == TermKind::attractors) {
-        return {counts ? static_cast<double>(stable) : 0,
-                ruled_out && term.outcome ? 0 : unlimited};
+        return {conforming, ruled_out && term.outcome ? 0 : unlimited};
     }
     const bool some = term.kind == TermKind::sometimes;
-    return as_number(
-        decide(some && counts && stable > 0, ruled_out || (!some && !counts && stable > 0)));
+    return as_number(decide(some && conforming > 0, ruled_out || (!some && others > 0)));
 }
 
 /// The equilibria that are proved stable. A portrait speaks of its own starts, so with one, none.

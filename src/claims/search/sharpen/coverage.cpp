@@ -54,7 +54,7 @@ CoverageSample sample_coverage(ClaimTester& tester, const SearchRun& run) {
         const Starts starts{.count = search_starts, .seed = random.below(UINT32_MAX)};
         if (assessment.given.truth != Truth::no &&
             assessor.program.claims[run.claim].needs.portrait)
-            assessment = tester.follow(run.claim, starts);
+            assessment = tester.follow(run.claim, starts, tester.sinks());
         assessor.terms.with_hints = true;
         if (assessment.given.truth == Truth::no) continue;
         count_point(sample.coverage, assessment);

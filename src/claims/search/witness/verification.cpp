@@ -150,14 +150,9 @@ bool speaks_of(const Program& program, std::size_t claim, TermKind kind) {
     return false;
 }
 
-/// For the terms that take account of them.
-std::string boundary_words(Assessor& assessor, std::size_t claim) {
-    const auto is_used = [&](TermKind kind) { return speaks_of(assessor.program, claim, kind); };
-    if (std::ranges::none_of(
-            std::array{TermKind::persists, TermKind::tends_to, TermKind::globally_stable}, is_used))
-        return "";
+std::string boundary_words(Terms& terms) {
     std::string text;
-    for (const Equilibrium& sink : assessor.terms.boundary_sinks().list)
+    for (const Equilibrium& sink : terms.boundary_sinks().list)
         text += fmt::format("On the boundary, ({:.10g}) is stable.\n", fmt::join(sink.state, ", "));
     return text;
 }
@@ -332,7 +327,8 @@ Verification verify(const WitnessFile& file) {
     }
     const Needs& needs = assessor.program.claims[file.claim].needs;
     if (needs.terms) text += equilibria_words(assessor.terms.equilibria());
-    text += boundary_words(assessor, file.claim) + annuli_words(file, assessor.terms);
+    if (needs.portrait) text += boundary_words(assessor.terms);
+    text += annuli_words(file, assessor.terms);
     if (assessor.refutation(file.claim, nullptr) != Evidence::certified &&
         tester.refutes_uniformly(file.claim)) {
         result.evidence = Evidence::certified;
