@@ -72,8 +72,12 @@ ConditionValue Assessor::comparison(const Condition& condition) {
     if (truth == Truth::unknown && condition.op != Op::less && condition.needs.computed &&
         terms.evidence() != Evidence::certified && difference.finite() &&
         difference.width() <= same_value_share * magnitude) {
+        const auto is_rate = [&](std::size_t k) {
+            return program.terms[k].kind == TermKind::invasion;
+        };
         const bool is_near_zero =
-            condition.needs.portrait &&
+            (condition.needs.portrait ||
+             std::ranges::any_of(program.expressions[condition.index].terms, is_rate)) &&
             difference.width() > same_value_share * (left.size() + right.size());
         return consistent({Truth::yes, {}, condition.op == Op::less_equal || is_near_zero});
     }

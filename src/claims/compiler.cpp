@@ -6,6 +6,7 @@
 
 #include "claims/algebra/absence.hpp"
 #include "claims/algebra/affine.hpp"
+#include "claims/terms/global_limit.hpp"
 #include "expr/text/print.hpp"
 #include "model/angles.hpp"
 #include "model/shares.hpp"
@@ -284,10 +285,16 @@ private:
         Needs needs{
             .portrait = term.kind >= TermKind::invasion || (is_mean && arguments.reads_state),
             .quadrature = (is_mean && arguments.reads_time) ||
-                          (term.kind == TermKind::alone && (model_.period || model_.space)) ||
+                          ((term.kind == TermKind::alone || term.kind == TermKind::invasion) &&
+                           (model_.period || model_.space)) ||
                           term.kind == TermKind::sigma1,
             .computed = !counts && !term.is_condition,
             .terms = true};
+        // No start need be followed if it is proved where the others settle.
+        if (term.kind == TermKind::invasion) {
+            GlobalLimit limit(*program_.subsystems[term.subsystem].model);
+            needs.portrait = !limit.find(default_parameters(model_));
+        }
         needs.include(arguments.needs);
         return needs;
     }

@@ -163,6 +163,24 @@ Matrix DynamicalSystem::total_gradients(const State& y, Mask mask) const {
     return total_gradients(variables, sizes);
 }
 
+void DynamicalSystem::restore_totals(const State& start, State& y) {
+    // The change might leave a protected boundary's distance, or the surface of a switch.
+    if (totals.rows() == 0 || equations().distances != 0 || field().pieces() != nullptr) return;
+    const auto n = static_cast<Eigen::Index>(size);
+    const std::vector<double> was = means(start), now = means(y);
+    Matrix slopes = totals;
+    Vector drift = totals * (Vector::Map(was.data(), n) - Vector::Map(now.data(), n));
+    for (std::size_t i = 0; i < size; ++i)
+        slopes.col(static_cast<Eigen::Index>(i)) *= is_population(i) ? now[i] : scale(i);
+    for (Eigen::Index k = 0; k < drift.size(); ++k) {
+        drift[k] /= slopes.row(k).norm();
+        slopes.row(k).normalize();
+    }
+    const Vector change = slopes.transpose() * solve(slopes * slopes.transpose(), drift);
+    if (!(change.norm() < largest_total_drift)) return;
+    for (std::size_t i = 0; i < size; ++i) y[i] += change[static_cast<Eigen::Index>(i)] * scale(i);
+}
+
 std::vector<double> DynamicalSystem::means(const State& y) const {
     std::vector<double> x(size);
     for (std::size_t i = 0; i < size; ++i) x[i] = is_population(i) ? std::exp(y[i]) : y[i];

@@ -215,6 +215,9 @@ public:
     /// The same for the coordinates of `y`.
     Matrix total_gradients(const State& y, Mask mask) const;
 
+    /// The least change of levels that gives `y` the totals of `start`, if that is a small one.
+    void restore_totals(const State& start, State& y);
+
     /// The means of the model's own variables.
     std::vector<double> means(const State& y) const;
     /// Of those populations, in order.

@@ -72,6 +72,8 @@ inline constexpr double null_slope = 1e-7, least_drift = 1e-13;
 /// A conserved total keeps a state at the scale of its start. This many times beyond the start box,
 /// the terms that made it grow may have been rounded away.
 inline constexpr double farthest_neutral = 1e9;
+/// The errors of the steps move a total by less than this share of its terms. More is no error.
+inline constexpr double largest_total_drift = 1e-4;
 /// Over a gap below this, a middle member that lies on the chord shows that there is no jump.
 inline constexpr double smooth_gap = 0.3;
 /// A gap is a jump if so many halvings of the segment leave this share of it.

@@ -33,19 +33,18 @@ Workers StressJob::workers() {
 
 /// Returns the state that the search now has, if it is resumed.
 std::string StressJob::open_checkpoint(Facts facts) {
-    using Existing = StressOptions::Existing;
     const std::filesystem::path& file = options_.checkpoint;
     try {
         if (file.extension() == ".toml")
             throw InputError(file.string() + " is an input file; give the checkpoint another name");
         const Checkpoint& checkpoint = checkpoint_.emplace(
             file, std::move(facts), LockOptions{.stop = options_.stop, .warn = options_.warn});
-        if (!checkpoint.exists() || options_.existing == Existing::replace) {
+        if (!checkpoint.exists() || options_.existing == StressOptions::Existing::replace) {
             // At once, so that a full disk is found before there is work to lose.
             checkpoint.save(search_.state());
             return {};
         }
-        if (options_.existing != Existing::resume) {
+        if (options_.existing != StressOptions::Existing::resume) {
             throw InputError(file.string() +
                              " exists: continue it with --resume, or replace it with --force");
         }
@@ -53,7 +52,7 @@ std::string StressJob::open_checkpoint(Facts facts) {
         if (!search_.restore(state)) checkpoint.refuse("is of another build of omegamap");
         return state;
     } catch (const std::runtime_error& error) {
-        if (options_.existing != Existing::avoid) throw;
+        if (options_.existing != StressOptions::Existing::avoid) throw;
         checkpoint_.reset();
         warn(fmt::format("this search keeps no checkpoint. {}", error.what()));
         return {};

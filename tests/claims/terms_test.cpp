@@ -186,6 +186,14 @@ TEST(Terms, AbsenceKeepsTheTotalsAndShares) {
         .holds({"invasion(x) == 1 and invasion(y) == 2", "tends_to(1/3, 2/3)", "globally_stable"});
 }
 
+TEST(Terms, TheDriftOfATotalDoesNotEndAnEpidemic) {
+    // R0 is 1 + 1e-7 on the level of the starts.
+    const Judged model(
+        "equations = {S = 'R/2 - 1.0000001*S*I', I = '1.0000001*S*I - I', R = 'I - R/2'}\n"
+        "starts = {S = [0.1, 0.6], I = [0.01, 0.3], R = '1 - S - I'}");
+    EXPECT_NE(model.truth("persists(I)"), Truth::no);
+}
+
 TEST(Terms, HaveTheirMeaningInSpace) {
     const std::string space =
         "space = {size = 'pi', cells = 40, diffusion = {x = 1, y = 1, z = 1}, boundary = ";

@@ -2,10 +2,8 @@
 
 #include <algorithm>
 
-#include "claims/algebra/level.hpp"
 #include "expr/text/parse.hpp"
 #include "model/mask.hpp"
-#include "model/start_rules.hpp"
 #include "model/symbols.hpp"
 
 namespace omegamap {
@@ -104,39 +102,41 @@ std::string objection_to_absence(const Model& model, Mask absent) {
 Model without_populations(const Model& model, Mask absent) {
     Model part = reduced(model, absent);
     const std::vector<double> defaults = default_parameters(model);
-    if (keeps_level(model, part, absent, defaults)) return part;
+    if (LevelCheck(model, part, absent).holds(defaults)) return part;
     for (std::size_t k = 0; k < part.variables.size(); ++k) {
         if (part.variables[k].is_signed) continue;
         Model handed = with_starts_handed_to(part, k, model, absent);
         const std::optional<Formula>& start = handed.variables[k].start;
         // Otherwise the starts might form a circle.
         if (start && reads_drawn_only(handed, *start) &&
-            keeps_level(model, handed, absent, defaults))
+            LevelCheck(model, handed, absent).holds(defaults))
             return handed;
     }
     return part;
 }
 
-bool keeps_level(const Model& model, const Model& part, Mask absent,
-                 std::span<const double> parameters) {
-    if (std::ranges::none_of(model.variables,
-                             [](const Variable& v) { return v.start.has_value(); }))
-        return true;
+LevelCheck::LevelCheck(const Model& whole, const Model& part, Mask absent)
+    : whole_(&whole), absent_(absent) {
+    if (!part.variables.empty()) starts_.emplace(part);
+}
+
+bool LevelCheck::holds(std::span<const double> parameters) {
+    const auto is_set = [](const Variable& variable) { return variable.start.has_value(); };
+    if (std::ranges::none_of(whole_->variables, is_set)) return true;
     std::vector<bool> zero;
     for (const double value : parameters) zero.push_back(value == 0);
-    Level level(model, zero);
-    if (!level.is_fixed() || !level.bind(parameters)) return true;
+    if (!level_ || zero != zero_) level_.emplace(*whole_, zero_ = zero);
+    if (!level_->is_fixed() || !level_->bind(parameters)) return true;
     Box start;
-    if (!part.variables.empty()) {
-        // A start that is flawed, say by a 0 without an inflow, still has its values.
-        StartRules rules(part);
-        rules.bind(parameters);
+    if (starts_) {
+        // A start that is flawed still has its values.
+        starts_->bind(parameters);
         double size = 0;
-        for (const double value : rules.state()) size = std::max(size, std::abs(value));
-        for (const double value : rules.state())
+        for (const double value : starts_->state()) size = std::max(size, std::abs(value));
+        for (const double value : starts_->state())
             start.push_back(plus_minus(value, start_rounding * size));
     }
-    return level.may_hold(with_zeros(start, absent));
+    return level_->may_hold(with_zeros(start, absent_));
 }
 
 Box with_zeros(const Box& others, Mask absent) {

@@ -5,8 +5,10 @@
 #include <span>
 #include <string>
 
+#include "claims/algebra/level.hpp"
 #include "expr/interval.hpp"
 #include "model/model.hpp"
+#include "model/start_rules.hpp"
 
 namespace omegamap {
 
@@ -17,10 +19,23 @@ std::string objection_to_absence(const Model& model, std::uint64_t absent);
 /// it hands the starts of the absent to another population, to keep the totals that they fix.
 Model without_populations(const Model& model, std::uint64_t absent);
 
-/// Whether the starts of `part`, which is `model` without `absent`, have the totals that those of
-/// `model` fix. True if there are none.
-bool keeps_level(const Model& model, const Model& part, std::uint64_t absent,
-                 std::span<const double> parameters);
+/// Whether the starts of a model without some populations have the totals that those of the whole
+/// one fix. One object serves one thread.
+class LevelCheck {
+public:
+    /// Both models must outlive this.
+    LevelCheck(const Model& whole, const Model& part, std::uint64_t absent);
+
+    /// True too if they fix none.
+    bool holds(std::span<const double> parameters);
+
+private:
+    const Model* whole_;
+    std::uint64_t absent_;
+    std::optional<StartRules> starts_;  ///< of the part, if it has variables
+    std::vector<bool> zero_;            ///< the parameters that are 0 in `level_`
+    std::optional<Level> level_;
+};
 
 /// A state of the other variables, with 0 for the absent.
 Box with_zeros(const Box& others, std::uint64_t absent);

@@ -1,5 +1,5 @@
 // The members of Terms that prove where orbits end, without following any.
-#include <ranges>
+#include <algorithm>
 
 #include "claims/terms/terms.hpp"
 #include "model/mask.hpp"
@@ -132,10 +132,7 @@ Truth Terms::deduced_limit(const Term& term) {
     if (const auto& limit = global_limit()) {
         if (are_apart(*limit, target)) return Truth::no;
         // Either proof allows one equilibrium at most with the same populations absent.
-        const auto zeros = [](const Box& state) {
-            return state | std::views::transform(&Interval::is_zero);
-        };
-        if (std::ranges::equal(zeros(*limit), zeros(target)) &&
+        if (std::ranges::equal(*limit, target, {}, &Interval::is_zero, &Interval::is_zero) &&
             std::ranges::all_of(exact(term.rates), &Interval::is_zero))
             return Truth::yes;
     }

@@ -194,7 +194,12 @@ std::optional<Doubt> Terms::doubt_of_subsystem(const Term& term) {
     if (part.obstacle()) return part.obstacle();
     const bool is_limit_proved =
         term.kind == TermKind::invasion && part.assessor.terms.global_limit();
-    part.follow(*this, term.needs.portrait && !is_limit_proved);
+    part.follow(*this, term.kind == TermKind::invasion ? !is_limit_proved : term.needs.portrait);
+    if (term.kind == TermKind::invasion && !is_limit_proved && !portrait_) {
+        return Doubt{"unsettled", "in " + term.text +
+                                      ", the others are not proved to settle at one state as they "
+                                      "do at the defaults: `omegamap point` follows them"};
+    }
     std::optional<Doubt> found;
     if (term.kind == TermKind::without) {
         found = term.is_condition ? part.assessor.doubt_of_condition(term.inner)

@@ -49,7 +49,8 @@ Subsystem::Subsystem(const Model& whole, const CompiledSubsystem& compiled)
     : absent(compiled.absent),
       assessor(*compiled.model, *compiled.program),
       whole_(&whole),
-      absence_(whole, absent) {}
+      absence_(whole, absent),
+      level_(whole, *compiled.model, absent) {}
 
 void Subsystem::move_to(std::span<const double> parameters) {
     assessor.terms.move_to(parameters);
@@ -74,7 +75,7 @@ std::optional<Doubt> Subsystem::find_obstacle() {
                                  "populations that feed it too",
                                  whole_->variables[*fed].name, fmt::join(names, " = "))};
     }
-    if (keeps_level(*whole_, assessor.model, absent, parameters)) return {};
+    if (level_.holds(parameters)) return {};
     return Doubt{"level", fmt::format("without {} the starts have other conserved totals: in "
                                       "[starts], let a population that stays be the remainder",
                                       fmt::join(names, ", "))};

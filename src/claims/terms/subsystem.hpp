@@ -38,6 +38,7 @@ private:
 
     const Model* whole_;
     Absence absence_;
+    LevelCheck level_;
     std::unique_ptr<InvasionRate> invasion_rate_;
     std::unique_ptr<Classifier> classifier_;
     bool is_examined_ = false;

@@ -53,6 +53,7 @@ Quantity Terms::invasion(const Term& term) {
     }
     // Otherwise it rests on no start having settled elsewhere.
     if (!portrait_ || evidence_ != Evidence::sampled || !residents.follow(*this, true)) return {};
+    has_followed_residents_ = true;
     const Portrait& portrait = *residents.assessor.terms.portrait();
     if (portrait.count(Outcome::undecided) > 0 ||
         std::ranges::any_of(portrait.totals, &Total::varies))

@@ -72,8 +72,10 @@ void Terms::rest_on(const Portrait* portrait, Evidence evidence) {
     evidence_ = evidence;
     for (std::size_t i = 0; i < values_.size(); ++i) {
         const Needs& needs = program_->terms[i].needs;
-        if (needs.portrait || (rigour_changes && !needs.quadrature)) values_[i].reset();
+        if (needs.portrait || has_followed_residents_ || (rigour_changes && !needs.quadrature))
+            values_[i].reset();
     }
+    has_followed_residents_ = false;
 }
 
 void Terms::rely_on(std::vector<ProvedCycle> cycles) {

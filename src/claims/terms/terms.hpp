@@ -196,6 +196,8 @@ private:
     std::uint64_t solved_alone_ = 0;
     std::optional<Equilibria> equilibria_, boundary_sinks_;
     std::vector<ProvedCycle> cycles_;
+    /// An invasion rate has needed orbits here, though it may need none at the defaults.
+    bool has_followed_residents_ = false;
     bool has_sought_limit_ = false;
     std::optional<Box> global_limit_;
     std::vector<std::optional<Quantity>> values_;  ///< by term

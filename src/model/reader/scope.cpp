@@ -4,7 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <ranges>
+#include <span>
 
 #include "expr/text/parse.hpp"
 #include "expr/text/unicode.hpp"
@@ -242,7 +242,7 @@ Scope::Summary Scope::summarise_call(const Entry& entry, const Tree& tree) const
     for (std::size_t k = 0; k < variables; ++k) {
         const Tree& name = tree.arguments[k];
         expect_variable(entry, name);
-        if (std::ranges::count(tree.arguments | std::views::take(k), name.text, &Tree::text) > 0)
+        if (std::ranges::count(std::span(tree.arguments).first(k), name.text, &Tree::text) > 0)
             entry.inside(name.offset).fail(fmt::format("'{}' is listed twice", name.text));
     }
     if (kind == TermArguments::outcome) {

@@ -86,7 +86,10 @@ bool is_refilled_in_season(DynamicalSystem& system, State y, Mask zero) {
 
 std::optional<SteadyState> steady_state_without(DynamicalSystem& system, const State& y,
                                                 Mask dying) {
-    auto steady = system.steady_state_near(system.without(y, dying));
+    // What the dying still hold of a total goes to the survivors.
+    State others = system.without(y, dying);
+    system.restore_totals(y, others);
+    auto steady = system.steady_state_near(others);
     if (steady) steady->face.gone &= ~dying;
     return steady;
 }

@@ -29,10 +29,16 @@ Rounds::Rounds(DynamicalSystem& system, Catalogue& catalogue, StartRecords& reco
       search_(system, catalogue, starts),
       start_of_([&records](const Orbit& orbit) { return records.start_of(orbit); }) {}
 
+void Rounds::undo_drift(Orbit& orbit) {
+    if (system_.totals.rows() > 0) system_.restore_totals(start_of_(orbit), orbit.y);
+}
+
 void Rounds::resolve(Orbit& orbit) {
     const auto give_up = [&](Cause cause) { records_.enter(orbit, {.cause = cause}); };
     if (has_overflowed(system_, orbit.y)) give_up(Cause::solver);
-    if (orbit.halt == Halt::none || !records_.is_pending(orbit)) return;
+    if (!records_.is_pending(orbit)) return;
+    if (orbit.halt == Halt::none || orbit.halt == Halt::escaped) undo_drift(orbit);
+    if (orbit.halt == Halt::none) return;
     StartRecord& record = records_[orbit.id];
     if (orbit.halt == Halt::region || orbit.halt == Halt::section) {
         const std::size_t k = catalogue_.region_of(orbit);
@@ -128,7 +134,10 @@ void Rounds::lead(const Orbits& orbits) {
     const std::uint64_t limit = std::min(lead_work, system_.numerics.max_steps / 2);
     while (records_.is_pending(orbit) && orbit.work < limit && search_.has_budget()) {
         Finding finding = search_.explore(orbit, events(is_fresh(orbit)));
-        if (!finding.any() && orbit.halt == Halt::none) finding = search_.examine(orbit);
+        if (!finding.any() && orbit.halt == Halt::none) {
+            undo_drift(orbit);
+            finding = search_.examine(orbit);
+        }
         if (!finding.any() && orbit.halt == Halt::none)
             finding = search_.test_escape(orbit, start_of_);
         resolve(orbit);

@@ -33,6 +33,8 @@ public:
     Cause diagnose(const Orbit& orbit);
 
 private:
+    /// Near a threshold the drift of a conserved total would decide the outcome.
+    void undo_drift(Orbit& orbit);
     /// Deals with whatever halted an orbit: it is decided, or set going again.
     void resolve(Orbit& orbit);
     void note_progress(const Orbit& orbit);

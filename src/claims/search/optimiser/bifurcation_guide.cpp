@@ -81,7 +81,7 @@ double BifurcationGuide::imbalance(std::span<const double> parameters,
         const double rate = evaluator_.output(i);
         if (rate != 0) sum += std::pow(rate / sizes_[tape_.outputs[i]], 2);
     }
-    return std::isnan(sum) ? unlimited : sum;
+    return std::fmin(sum, unlimited);  // which passes over NaN
 }
 
 }  // namespace omegamap
