@@ -145,7 +145,7 @@ void expect_confirmed(const SmallModel& small, Evidence evidence = Evidence::con
 
 TEST(Counterexamples, AreConfirmedAtSteadyStates) {
     expect_confirmed({{"x*(1 - x)"}, "limsup(x) > 1.001"}, Evidence::sampled);
-    expect_confirmed({{"x*(1 - x - 2*y)", "y*(1 - y - 2*x)"}, "liminf(x) > 0"});
+    expect_confirmed({{"x*(1 - x - 2*y)", "y*(1 - y - 2*x)"}, "liminf(x*y) > 0"});
     expect_confirmed({{"x*(1 - x - 2*y)", "y*(1 - y - 2*x)"}, "permanent"}, Evidence::certified);
     expect_confirmed({{"x*(1 - x) - 5*y*(1 - exp(-x))", "y*(1 - y)"}, "liminf(x) > 0"});
     expect_confirmed({{"y - 2*x", "x/(1 + x) - y"}, "liminf(x) > 0"});
