@@ -36,6 +36,8 @@ is_installed() {
 
 missing=()
 for entry in "${wanted[@]}"; do
+    # 'a [amd64]' is wanted on that architecture only.
+    [[ $entry != *'['* || $entry == *"[$(dpkg --print-architecture)]" ]] || continue
     is_installed "$entry" || missing+=("$entry")
 done
 ((${#missing[@]})) || exit 0

@@ -9,7 +9,11 @@ namespace {
 /// cross a boundary either. A curved boundary is too costly to protect for that alone.
 constexpr double plane_clearance = 20 * boundary_clearance;
 
-/// Its inputs are the state in logarithms, t, the parameters and the units.
+/// Rough steps keep this many times as far from a boundary that repels.
+constexpr double rough_clearance = 100;
+
+/// Its inputs are the state in logarithms, t, the parameters, the units and a factor of the
+/// clearances.
 Tape alarm_tape(Equations& equations) {
     Graph& g = equations.graph;
     const std::size_t n = equations.size(), first_unit = n + 1 + equations.parameters;
@@ -27,7 +31,10 @@ Tape alarm_tape(Equations& equations) {
         }
         const Node near = g.apply(
             Op::less, g.apply(Op::abs, boundary.distance),
-            g.multiply(g.constant(boundary.is_plane ? plane_clearance : boundary_clearance), size));
+            g.multiply(
+                g.multiply(g.constant(boundary.is_plane ? plane_clearance : boundary_clearance),
+                           g.input(first_unit + n)),
+                size));
         const Node zero = g.constant(0), k = boundary.cofactor;
         alarms.push_back(
             g.multiply(near, g.subtract(g.apply(Op::less, zero, k), g.apply(Op::less, k, zero))));
@@ -37,7 +44,7 @@ Tape alarm_tape(Equations& equations) {
         const Node x = g.input(i);
         if (equations.is_population(i)) densities[x] = g.apply(Op::exp, x);
     }
-    return compile(g, g.substitute(alarms, densities), first_unit + n, n + 1);
+    return compile(g, g.substitute(alarms, densities), first_unit + n + 1, n + 1);
 }
 
 }  // namespace
@@ -47,11 +54,17 @@ BoundaryMonitor::BoundaryMonitor(Equations equations)
       tape_(alarm_tape(equations)),
       scalar_(tape_),
       lanes_(tape_, size_),
-      alarms_(tape_.outputs.size() * lane_count) {}
+      rough_lanes_(tape_, size_),
+      alarms_(tape_.outputs.size() * lane_count),
+      rough_alarms_(alarms_.size()) {}
 
 void BoundaryMonitor::bind(std::span<const double> parameters, std::span<const double> units) {
     std::vector<double> all(parameters.begin(), parameters.end());
     all.insert(all.end(), units.begin(), units.end());
+    all.push_back(rough_clearance);
+    scalar_.bind(all);
+    rough_lanes_.bind(*this);
+    all.back() = 1;
     scalar_.bind(all);
     lanes_.bind(*this);
     attracted_ = repelled_ = 0;
@@ -70,16 +83,30 @@ void BoundaryMonitor::check(const double* y, double t) {
     for (std::size_t j = 0; j < tape_.outputs.size(); ++j) note(j, scalar_.output(j));
 }
 
-void BoundaryMonitor::check(std::size_t width, std::uint64_t chosen, const double* y,
-                            const double* t, const double* h) {
-    for (std::size_t lane = 0; lane < width; ++lane) lanes_.time()[lane] = t[lane] + h[lane];
-    lanes_.run(width, y, alarms_.data());
+LaneMask BoundaryMonitor::check(const Block<float>& block, LaneMask chosen) {
+    for (std::size_t lane = 0; lane < block.width; ++lane)
+        rough_lanes_.time()[lane] = block.t[lane] + block.h[lane];
+    rough_lanes_.run(block.width, block.y1, rough_alarms_.data());
+    LaneMask near = 0;
+    for (std::size_t j = 0; j < tape_.outputs.size(); ++j) {
+        for (std::size_t lane = 0; lane < block.width; ++lane)
+            near |= LaneMask{!(rough_alarms_[j * lane_count + lane] <= 0)} << lane;
+    }
+    return near & chosen;
+}
+
+LaneMask BoundaryMonitor::check(const Block<double>& block, LaneMask chosen) {
+    const std::size_t width = block.width;
+    for (std::size_t lane = 0; lane < width; ++lane)
+        lanes_.time()[lane] = block.t[lane] + block.h[lane];
+    lanes_.run(width, block.y1, alarms_.data());
     for (std::size_t j = 0; j < tape_.outputs.size(); ++j) {
         for (std::size_t lane = 0; lane < width; ++lane) {
             const double alarm = alarms_[j * lane_count + lane];
             if (alarm != 0 && (chosen >> lane & 1) != 0) note(j, alarm);
         }
     }
+    return 0;
 }
 
 }  // namespace omegamap

@@ -3,9 +3,10 @@
 #include <cstdint>
 #include <span>
 
-#include "expr/evaluator.hpp"
 #include "flow/equations.hpp"
+#include "flow/kernels.hpp"
 #include "flow/lane_machine.hpp"
+#include "flow/native/native_evaluator.hpp"
 
 namespace omegamap {
 
@@ -27,18 +28,21 @@ public:
     double uniform(std::size_t slot) const { return scalar_.slot(slot); }
 
     void check(const double* y, double t);
-    /// For the rows `y` at the times t + h, in the lanes of `chosen`.
-    void check(std::size_t width, std::uint64_t chosen, const double* y, const double* t,
-               const double* h);
+    /// For the trial states of the `chosen` lanes. Returns those that cannot go on: in single
+    /// precision, the lanes that are near a boundary where it repels.
+    LaneMask check(const Block<double>& block, LaneMask chosen);
+    LaneMask check(const Block<float>& block, LaneMask chosen);
 
 private:
     void note(std::size_t boundary, double alarm);
 
     std::size_t size_;
     Tape tape_;  ///< an output for each boundary: the cofactor's sign if it is near, or else 0
-    Evaluator<double> scalar_;
-    LaneMachine lanes_;
+    NativeEvaluator scalar_;
+    LaneMachine<double> lanes_;
+    LaneMachine<float> rough_lanes_;
     Rows alarms_;
+    RowsOf<float> rough_alarms_;
     std::uint64_t attracted_ = 0, repelled_ = 0;  ///< sets of boundaries, since `bind`
 };
 

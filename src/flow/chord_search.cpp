@@ -11,6 +11,8 @@ constexpr double smooth_curvature = 64;
 constexpr double resolved_bend = 0.1;
 /// And the error of the step changes it by less than this one.
 constexpr double resolved_error = 0.01;
+/// Where a chord is first sampled: off its middle, about which a value may be symmetric.
+constexpr double inner_share = 0.45;
 /// Halvings of the chord, and enclosures for one step. A jump takes all the former.
 constexpr int chord_halvings = 36;
 constexpr int most_enclosures = 160;
@@ -87,7 +89,7 @@ const State& ChordSearch::lay(const State& origin, const State& change) {
     change_ = change;
     first_ = values_at(0);
     last_ = values_at(1);
-    const State inner = values_at(0.45);
+    const State& inner = inner_ = values_at(inner_share);
     for (std::size_t i = 0; i < sizes_.size(); ++i)
         sizes_[i] = std::max({std::abs(first_[i]), std::abs(inner[i]), std::abs(last_[i])});
     return sizes_;
@@ -102,6 +104,21 @@ bool ChordSearch::is_resolved(const State& floors) {
                 resolved_bend * sizes_[i] + floors[i] + 4 * enclosure_.centre(i).width();
             if (!(std::abs(values[i] - std::lerp(a, b, share)) > slack)) continue;
             if (!(std::abs(std::log(values[i] / a) - share * std::log(b / a)) < resolved_bend))
+                return false;
+        }
+    }
+    return true;
+}
+
+bool ChordSearch::is_parabolic(const State& floors) {
+    for (const double share : {0.15, 0.65, 0.85}) {
+        const State values = values_at(share);
+        const double bend = share * (1 - share) / (inner_share * (1 - inner_share));
+        for (std::size_t i = 0; i < values.size(); ++i) {
+            const auto line = [&](double at) { return std::lerp(first_[i], last_[i], at); };
+            const double expected = line(share) + bend * (inner_[i] - line(inner_share));
+            if (!(std::abs(values[i] - expected) <= resolved_bend * sizes_[i] + floors[i]) &&
+                !std::isinf(floors[i]))
                 return false;
         }
     }

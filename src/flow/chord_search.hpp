@@ -5,6 +5,7 @@
 #include "expr/evaluator.hpp"
 #include "expr/slope_evaluator.hpp"
 #include "flow/meter.hpp"
+#include "flow/native/native_evaluator.hpp"
 #include "flow/system.hpp"
 
 namespace omegamap {
@@ -26,6 +27,8 @@ public:
     bool is_resolved(const State& floors);
     /// And whether it stays nearly the same if the chord's end is moved by `error`.
     bool is_insensitive(const State& error, const State& floors);
+    /// Whether all values are near a parabola, at six places of the chord.
+    bool is_parabolic(const State& floors);
 
 private:
     State values_at(double share);
@@ -33,10 +36,10 @@ private:
     bool search(double from, double to, const State& first, const State& last, int depth);
 
     Meter* meter_;
-    Evaluator<double> values_;
+    NativeEvaluator values_;
     SlopeEvaluator enclosure_;
     State origin_, change_;
-    State first_, last_, sizes_, floors_;  ///< by output
+    State first_, inner_, last_, sizes_, floors_;  ///< by output
     int enclosures_ = 0;
 };
 

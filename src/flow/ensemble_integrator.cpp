@@ -17,20 +17,34 @@ constexpr double gain_when_crowded = 48;
 constexpr double gain_when_alone = 3;
 /// Rosenbrock steps over which their gain is judged.
 constexpr int trial_steps = 8;
+/// Densities are kept if their steps are above this share of those in logarithms, among so many
+/// orbits.
+constexpr double least_step_share = 0.6;
+constexpr std::size_t fewest_compared = 8;
+
+/// The geometric mean.
+double typical_step(std::span<Orbit* const> orbits) {
+    double sum = 0;
+    for (const Orbit* orbit : orbits) sum += std::log(orbit->h);
+    return std::exp(sum / static_cast<double>(orbits.size()));
+}
 
 }  // namespace
 
-EnsembleIntegrator::EnsembleIntegrator(System system, Meter& meter, bool second_opinion)
+EnsembleIntegrator::EnsembleIntegrator(System system, Meter& meter, const Numerics& numerics)
     : system_(std::move(system)),
       meter_(&meter),
       // The eighth order is the cheaper, but its steps are too long to interpolate the crossings
       // of a section. Under forcing the sections are the ends of steps.
-      pair_(system_.forced() != second_opinion ? prince_dormand_8 : dormand_prince_5),
-      use_lanes_(system_.forced() || !second_opinion),
+      pair_(system_.forced() != numerics.second_opinion ? prince_dormand_8 : dormand_prince_5),
+      use_lanes_(system_.forced() || !numerics.second_opinion),
+      has_long_steps_(!system_.forced() && !system_.equations().has_kinks()),
+      takes_densities_(numerics.shortcuts && !numerics.second_opinion && admits_densities(system_)),
       field_(system_),
       scalar_(field_, meter),
       lone_(field_, meter),
-      lanes_(field_, meter, pair_) {
+      lanes_(field_, meter, pair_),
+      eighth_order_(field_, meter, prince_dormand_8) {
     field_.find_pieces();
     // Lanes cannot stop at a surface.
     if (field_.pieces() != nullptr) use_lanes_ = false;
@@ -47,12 +61,23 @@ void EnsembleIntegrator::check_every_step(bool check) {
     lone_.refuse_peaks(check ? &peak_detector() : nullptr);
 }
 
+RoughIntegrator* EnsembleIntegrator::rough() {
+    if (!use_lanes_ || checks_steps_) return nullptr;
+    RoughIntegrator& made = rough_ ? *rough_ : rough_.emplace(field_, *meter_);
+    return made.holds_coefficients() ? &made : nullptr;
+}
+
 void EnsembleIntegrator::run(std::span<Orbit* const> orbits, const Events& events, double tolerance,
                              std::uint64_t work) {
     if (!use_lanes_ || checks_steps_) {
         for (Orbit* orbit : orbits) follow(*orbit, events, tolerance, work);
         return;
     }
+    Lanes<double>& lanes = events.wants_long_steps && has_long_steps_ ? eighth_order_ : lanes_;
+    // A slice in each kind of variables shows whether the steps in densities are much shorter.
+    Variables kind = Variables::logarithms;
+    bool may_change = takes_densities_ && orbits.size() >= fewest_compared && work > slice_steps;
+    double step_in_logarithms = 0;
     std::vector<std::pair<Orbit*, std::uint64_t>> limits;
     limits.reserve(orbits.size());
     for (Orbit* orbit : orbits) limits.emplace_back(orbit, orbit->work + work);
@@ -73,7 +98,17 @@ void EnsembleIntegrator::run(std::span<Orbit* const> orbits, const Events& event
         drop_finished();
         moving.clear();
         for (const auto& entry : limits) moving.push_back(entry.first);
-        lanes_.run(moving, events, tolerance, std::min(slice_steps, work));
+        const std::uint64_t slice = may_change ? slice_steps / 4 : std::min(slice_steps, work);
+        lanes.run(moving, events, tolerance, slice, kind);
+        if (!may_change) continue;
+        if (kind == Variables::logarithms) {
+            step_in_logarithms = typical_step(moving);
+            kind = Variables::densities;
+        } else {
+            if (!(typical_step(moving) > least_step_share * step_in_logarithms))
+                kind = Variables::logarithms;
+            may_change = false;
+        }
     }
 }
 

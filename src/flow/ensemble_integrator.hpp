@@ -4,7 +4,8 @@
 #include <span>
 
 #include "flow/integrator.hpp"
-#include "flow/lanes.hpp"
+#include "flow/rough_integrator.hpp"
+#include "model/numerics.hpp"
 
 namespace omegamap {
 
@@ -13,7 +14,7 @@ namespace omegamap {
 class EnsembleIntegrator {
 public:
     /// For a `second_opinion`, `run` uses the other explicit pair.
-    EnsembleIntegrator(System system, Meter& meter, bool second_opinion);
+    EnsembleIntegrator(System system, Meter& meter, const Numerics& numerics);
     EnsembleIntegrator(const EnsembleIntegrator&) = delete;
     EnsembleIntegrator& operator=(const EnsembleIntegrator&) = delete;
 
@@ -26,6 +27,8 @@ public:
     bool checks_every_step() const { return checks_steps_; }
     /// Free for the caller: `run` and `follow` use another.
     Integrator& scalar() { return scalar_; }
+    /// Null if these equations need precise steps.
+    RoughIntegrator* rough();
 
     /// Follows each orbit until it halts or has had about `work` more.
     void run(std::span<Orbit* const> orbits, const Events& events, double tolerance,
@@ -43,11 +46,14 @@ private:
     Meter* meter_;
     Pair pair_;
     bool use_lanes_;
+    bool has_long_steps_;  ///< whether the eighth order is on offer beside `pair_`
+    bool takes_densities_;
     bool checks_steps_ = false;
     Field field_;
     std::optional<PeakDetector> peaks_;
     Integrator scalar_, lone_;
-    Lanes lanes_;
+    Lanes<double> lanes_, eighth_order_;
+    std::optional<RoughIntegrator> rough_;
 };
 
 }  // namespace omegamap

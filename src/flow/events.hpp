@@ -69,6 +69,8 @@ struct Events {
     /// Like `crossed`, after every step. Only integrators whose steps are costly ask it; the
     /// others, after a step that ends on the surface of a switch.
     std::function<bool(Orbit& orbit, const Step& step)> stepped = {};
+    /// The orbits are long and smooth, and repay the highest order.
+    bool wants_long_steps = false;
 };
 
 }  // namespace omegamap

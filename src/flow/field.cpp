@@ -76,10 +76,10 @@ const std::vector<double>& Field::slopes(const double* y, double t) {
     if (pieces_) return jacobian_ = pieces_->field_at(y, t, true).slopes(y, t);
     const std::size_t n = size();
     if (!slopes_) {
-        slopes_ = std::make_unique<Evaluator<double>>(system_->slopes());
+        slopes_ = std::make_unique<NativeEvaluator>(system_->slopes());
         jacobian_.resize(n * (n + 1));
     }
-    Evaluator<double>& slopes = *slopes_;
+    NativeEvaluator& slopes = *slopes_;
     if (!slopes_bound_) slopes.bind(parameters_);
     slopes_bound_ = true;
     for (std::size_t i = 0; i < n; ++i) slopes.input(i) = y[i];

@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "expr/evaluator.hpp"
 #include "flow/boundary_monitor.hpp"
 #include "flow/forcing.hpp"
+#include "flow/native/native_evaluator.hpp"
 #include "flow/system.hpp"
 
 namespace omegamap {
@@ -65,8 +65,8 @@ public:
 
 private:
     System* system_;
-    Evaluator<double> rates_;
-    std::unique_ptr<Evaluator<double>> slopes_;
+    NativeEvaluator rates_;
+    std::unique_ptr<NativeEvaluator> slopes_;
     std::unique_ptr<BoundaryMonitor> boundaries_;
     std::unique_ptr<Pieces> pieces_;
     bool slopes_bound_ = false;

@@ -123,7 +123,7 @@ private:
     std::size_t n_;
     Tape tape_;
     Evaluator<double> constants_;
-    LaneMachine machine_;
+    LaneMachine<double> machine_;
     Rows state_, outputs_;
     std::vector<Series> rates_;
 };

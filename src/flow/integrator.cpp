@@ -152,8 +152,11 @@ Event Integrator::crossing(const Step& step, const Section& section) {
     const std::size_t k = section.variable;
     const Pieces::Hold hold(*field_, step.setting);
     double theta = step.fraction_at(section);
+    const bool is_at_end =
+        !step.stiff && field_->pieces() == nullptr && std::min(theta, 1 - theta) < near_step_end;
     for (int iteration = 1;; ++iteration) {
-        State y = within(step, theta);
+        State y = is_at_end ? State(step.y0.size()) : within(step, theta);
+        for (std::size_t i = 0; is_at_end && i < y.size(); ++i) y[i] = step.interpolate(i, theta);
         field_->rates(y.data(), step.t, trial_rates_.data());
         const double shift = (section.level - y[k]) / (trial_rates_[k] * step.h);
         const bool sound = std::abs(theta + shift - 0.5) <= 0.5 + tangent_suffices;

@@ -206,4 +206,11 @@ LaneProgram::LaneProgram(const Tape& tape, std::size_t size) {
     Assembler(tape, size, *this).assemble(chained(fused_tasks(tape), tape.slots()));
 }
 
+std::size_t LaneProgram::operations() const {
+    std::size_t count = 0;
+    for (const LaneInstruction& step : instructions)
+        count += step.code == Code::exp || step.code == Code::call ? 12 : 1;
+    return count;
+}
+
 }  // namespace omegamap

@@ -62,10 +62,24 @@ struct LaneProgram {
     /// The tape's first `size` inputs are the state, and the next is t.
     LaneProgram(const Tape& tape, std::size_t size);
 
+    /// Its cost, roughly: an exponential or a call counts as several.
+    std::size_t operations() const;
+
     std::vector<LaneInstruction> instructions;
     /// The slot of the tape behind each uniform.
     std::vector<std::uint32_t> uniforms;
     std::size_t work_rows = 1;
+};
+
+/// What a run of a program reads and writes. The work space has one row to spare.
+template <class Real>
+struct LaneMemory {
+    std::size_t width;
+    const Real* in;
+    Real* work;
+    const Real* uniforms;
+    const Real* h;
+    Real* out;
 };
 
 }  // namespace omegamap

@@ -46,15 +46,17 @@ struct LaneOperations {
 };
 
 /// Hands each of Odeint's linear combinations to the kernel, without its zero terms.
+template <class Real>
 struct LaneAlgebra {
-    const Kernels* kernels = nullptr;
-    const Block* block = nullptr;
+    using Rows = RowsOf<Real>;
+    const Kernels<Real>* kernels = nullptr;
+    const Block<Real>* block = nullptr;
 
     /// The arguments are the terms and then their weights.
     void combine(Rows& out, const auto&... arguments) const {
         constexpr std::size_t size = sizeof...(arguments) - 1;
         const auto all = std::tie(arguments...);
-        std::array<const double*, size> terms;
+        std::array<const Real*, size> terms;
         std::array<double, size> weights;
         std::size_t count = 0;
         const auto add = [&](const Rows& term, double weight) {
@@ -84,10 +86,11 @@ struct LaneAlgebra {
     void for_each15(auto&&... all) const { combine(all...); }
 };
 
-struct LaneStepper::Odeint {
+template <class Real>
+struct LaneStepper<Real>::Odeint {
     using Fifth = boost::numeric::odeint::runge_kutta_dopri5<Rows, double, Rows, double,
-                                                             LaneAlgebra, LaneOperations>;
-    using Eighth = EighthOrder<Rows, LaneAlgebra, LaneOperations>;
+                                                             LaneAlgebra<Real>, LaneOperations>;
+    using Eighth = EighthOrder<Rows, LaneAlgebra<Real>, LaneOperations>;
 
     int order;
     Rates rates;
@@ -95,16 +98,20 @@ struct LaneStepper::Odeint {
     Eighth eighth;
 };
 
-LaneStepper::LaneStepper(const Pair& pair, const Kernels& kernels, const Block& block,
-                         Rates rates) {
-    const LaneAlgebra algebra{&kernels, &block};
-    odeint_ = std::make_unique<Odeint>(Odeint{pair.order, std::move(rates), Odeint::Fifth(algebra),
-                                              prince_dormand<Odeint::Eighth>(algebra)});
+template <class Real>
+LaneStepper<Real>::LaneStepper(const Pair& pair, const Kernels<Real>& kernels,
+                               const Block<Real>& block, Rates rates) {
+    const LaneAlgebra<Real> algebra{&kernels, &block};
+    odeint_ = std::make_unique<Odeint>(Odeint{pair.order, std::move(rates),
+                                              typename Odeint::Fifth(algebra),
+                                              prince_dormand<typename Odeint::Eighth>(algebra)});
 }
 
-LaneStepper::~LaneStepper() = default;
+template <class Real>
+LaneStepper<Real>::~LaneStepper() = default;
 
-void LaneStepper::step(const Rows& y, const Rows& k, Rows& y1, Rows& k1, Rows& error) {
+template <class Real>
+void LaneStepper<Real>::step(const Rows& y, const Rows& k, Rows& y1, Rows& k1, Rows& error) {
     const auto rates = std::cref(odeint_->rates);
     if (odeint_->order == dormand_prince_5.order) {
         odeint_->fifth.do_step(rates, y, k, 0.0, y1, k1, 1.0, error);
@@ -113,5 +120,8 @@ void LaneStepper::step(const Rows& y, const Rows& k, Rows& y1, Rows& k1, Rows& e
         rates(y1, k1, 1.0);
     }
 }
+
+template class LaneStepper<double>;
+template class LaneStepper<float>;
 
 }  // namespace omegamap

@@ -10,6 +10,9 @@ namespace omegamap {
 inline constexpr std::uint64_t explicit_step_work = 16;
 inline constexpr std::uint64_t stiff_step_work = 32;
 
+/// A step of fewer lanes takes as long as one of so many.
+inline constexpr std::size_t fewest_charged_lanes = 16;
+
 /// Thrown by a meter to unwind a computation that is no longer wanted.
 struct Interrupted {};
 

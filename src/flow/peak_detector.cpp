@@ -14,6 +14,7 @@ constexpr double least_peak_motion = 1e-7;
 PeakDetector::PeakDetector(Field& field, Meter& meter)
     : field_(&field),
       meter_(&meter),
+      is_gentle_(!field.system().forced() && is_gentle(field.system().equations())),
       term_tape_(steep_terms(field.system().equations(), field.system().equations().populations)),
       rates_(field.system().rates(), meter),
       terms_(term_tape_, meter) {}
@@ -39,6 +40,8 @@ bool PeakDetector::finds_peak(const State& from, const State& to, double t, doub
     origin_.push_back(t);
     change_.push_back(h);
     rates_.lay(origin_, change_);
+    // The tails of a gentle peak would show, and samples cost far less than enclosures.
+    if (is_gentle_ && rates_.is_parabolic(floors_)) return false;
     return rates_.finds_peak(floors_) || terms_.finds_peak(origin_, change_);
 }
 

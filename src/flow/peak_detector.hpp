@@ -27,6 +27,7 @@ public:
 private:
     Field* field_;
     Meter* meter_;
+    bool is_gentle_;
     Tape term_tape_;
     ChordSearch rates_;
     SteepTermSearch terms_;

@@ -12,6 +12,9 @@ inline constexpr double shortest_step = 1e-30;
 /// Keeps times finite while an orbit rests.
 inline constexpr double longest_step = 1e100;
 
+/// Within this share of an end of an explicit step, interpolation is as good as the step.
+inline constexpr double near_step_end = 1e-4;
+
 /// The plane y[variable] = level, crossed upward (sense 1) or downward (-1). Under forcing the
 /// only section is the end of a period, and these fields are not used.
 struct Section {

@@ -1,17 +1,11 @@
 #include "flow/steppers.hpp"
 
-#include <boost/numeric/odeint/stepper/rosenbrock4.hpp>
-
 #include "flow/prince_dormand.hpp"
+#include "flow/rosenbrock_coefficients.hpp"
 
 namespace omegamap {
 
 namespace odeint = boost::numeric::odeint;
-
-/// Boost 1.81 has the wrong sign of d4, which costs forced equations the method's order.
-struct RosenbrockCoefficients : odeint::default_rosenbrock_coefficients<double> {
-    const double d4 = -std::abs(odeint::default_rosenbrock_coefficients<double>::d4);
-};
 
 using Rosenbrock = odeint::rosenbrock4<double, RosenbrockCoefficients>;
 

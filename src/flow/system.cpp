@@ -4,6 +4,7 @@
 
 #include "expr/derivative.hpp"
 #include "flow/logarithms.hpp"
+#include "flow/rosenbrock_tape.hpp"
 
 namespace omegamap {
 namespace {
@@ -67,6 +68,10 @@ const Tape& System::slopes() {
     Nodes inputs;
     for (std::size_t i = 0; i <= size(); ++i) inputs.push_back(graph_.input(i));
     return slopes_.emplace(compiled(jacobian(graph_, rate_nodes_, inputs)));
+}
+
+Tape System::rosenbrock_step() const {
+    return rosenbrock_tape(graph_, rate_nodes_, equations_.parameters);
 }
 
 System System::with_frame(std::size_t vectors) const {

@@ -44,6 +44,8 @@ public:
     const Tape& rates() const { return rates_; }
     /// Row by row, df_i/dy_j and then df_i/dt. Compiled on first use: it can be large.
     const Tape& slopes();
+    /// See `rosenbrock_tape`.
+    Tape rosenbrock_step() const;
     /// The rates with the populations of `plain` as densities. Unless `cancelled`, the others' are
     /// just their equations over their densities. Valid until the next call.
     const Tape& rates_with_densities(std::uint64_t plain, bool cancelled);

@@ -9,7 +9,8 @@ namespace omegamap {
 struct Numerics {
     /// The error allowed in one step: relative in populations.
     double tolerance = 1e-8;
-    /// Stop a start once it is in a region known to lead to an attractor.
+    /// Stop a start once it is in a region known to lead to an attractor, and take rough steps
+    /// on the way there.
     bool shortcuts = true;
     /// The budget of one start, in explicit steps; a stiff step counts as several.
     std::uint64_t max_steps = 2'000'000;

@@ -21,6 +21,7 @@
 namespace omegamap {
 
 class Catalogue;
+class RoughIntegrator;
 struct Arrival;
 
 /// What a point has been found to need. It is classified again whenever one is added.
@@ -96,6 +97,8 @@ public:
     /// The same for one alone. `stepped` sees the levels at each step, and may end it with false.
     virtual void follow(Orbit& orbit, const Events& events, double tolerance, std::uint64_t work,
                         const Stepped& stepped) = 0;
+    /// Null if this system cannot be followed roughly.
+    virtual RoughIntegrator* rough() { return nullptr; }
     /// Where and when the step in hand crossed a section.
     virtual Event crossing(const Step& step, const Section& section) = 0;
     /// The same state, cheaply. Returns a bound on its error. Of an earlier step it may give only

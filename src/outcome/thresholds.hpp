@@ -164,12 +164,26 @@ inline constexpr double audited_share = 1.0 / 128;
 /// Crossings for which an audited orbit must stay in a sample, and that share of them.
 inline constexpr std::size_t audited_crossings = 192;
 inline constexpr double least_overlap = 0.5;
-/// Under chaos a tangent vector must gain this share of what the exponent promises, in one of so
-/// many segments.
+/// Under chaos a tangent vector must gain this share of what the exponent promises, in one of a
+/// series of doubling segments, up to this one.
 inline constexpr double least_growth_share = 0.25;
-inline constexpr int audited_segments = 4;
+inline constexpr std::size_t longest_audited_segment = 8 * audited_crossings;
 /// An audited start goes on for this share of the budget. If it is then still in its region, and
 /// has led to nothing else, the attraction is too weak to be followed to its end.
 inline constexpr std::uint64_t audit_share = 32;
+
+// The audit of rough steps.
+
+/// Rough steps are not taken if they are more than this many times as loose as the tolerance.
+inline constexpr double most_roughening = 2000;
+/// Nor if the starts differ in some variable, but by less than this.
+inline constexpr double least_rough_spread = 1e-2;
+/// This share of the starts is followed again with precise steps, and so many of the slowest to
+/// each attractor: whatever small errors can change, such as a fold, holds orbits up.
+inline constexpr double rough_audited_share = 1.0 / 128;
+inline constexpr std::ptrdiff_t slowest_audited = 4;
+/// Transients are chaotic if, of so many pairs of starts that differ by the error of precise steps,
+/// the second number part. At a smooth edge of a basin about one pair in a million would.
+inline constexpr std::size_t twin_pairs = 32, least_parted_twins = 2;
 
 }  // namespace omegamap

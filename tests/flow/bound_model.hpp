@@ -12,7 +12,8 @@ namespace omegamap {
 struct BoundModel {
     explicit BoundModel(Model read, std::size_t frame = 0)
         : model(std::move(read)),
-          integrator(frame > 0 ? System(model).with_frame(frame) : System(model), meter, false) {
+          integrator(frame > 0 ? System(model).with_frame(frame) : System(model), meter,
+                     Numerics{}) {
         const auto parameters = default_parameters(model);
         integrator.field().bind(parameters, ForcingProbe(model).at(parameters),
                                 std::vector<double>(model.variables.size(), 1));

@@ -49,7 +49,8 @@ TEST(Lanes, AgreeWithPlainScalarOdeint) {
         BoundModel bound(load_model("cantrell-cosner"));
         const auto starts = spread_orbits();
         auto orbits = starts;
-        Lanes(bound.integrator.field(), bound.meter, pair).run(pointers(orbits), {}, 1e-10, 150);
+        Lanes<double>(bound.integrator.field(), bound.meter, pair)
+            .run(pointers(orbits), {}, 1e-10, 150);
         for (std::size_t k = 0; k < orbits.size(); k += 5) {
             Plain x{std::exp(starts[k].y[0]), std::exp(starts[k].y[1])};
             odeint::integrate_adaptive(
@@ -86,7 +87,7 @@ TEST(Lanes, EveryOperationAgreesWithTheScalarEvaluator) {
             // Unlike the integrator's, this field takes a comparison as it is written.
             Field field(bound.integrator.field().system());
             field.bind({}, {}, std::vector<double>(3, 1));
-            Lanes(field, bound.meter, pair).run(pointers(orbits), {}, 1e300, 1);
+            Lanes<double>(field, bound.meter, pair).run(pointers(orbits), {}, 1e300, 1);
             for (std::size_t k = 0; k < orbits.size(); ++k) {
                 const double expected = field.rates(starts[k].y, 0)[2];
                 // A step whose result is not finite is refused.
@@ -101,7 +102,7 @@ TEST(Lanes, EveryOperationAgreesWithTheScalarEvaluator) {
 
 TEST(Lanes, AOrbitsPathDoesNotDependOnItsNeighbours) {
     BoundModel bound(load_model("zeng-bai-li"));
-    Lanes lanes(bound.integrator.field(), bound.meter, prince_dormand_8);
+    Lanes<double> lanes(bound.integrator.field(), bound.meter, prince_dormand_8);
     auto alone = spread_orbits();
     for (Orbit& orbit : alone) lanes.run(std::vector{&orbit}, {}, 1e-8, 300);
     auto together = spread_orbits();
@@ -144,6 +145,58 @@ TEST(Lanes, ReportEachCrossingOfASection) {
     ASSERT_EQ(times.size(), 3);
     for (std::size_t k = 0; k < 3; ++k)
         EXPECT_NEAR(times[k], M_PI / 3 + 2 * M_PI * static_cast<double>(k), 1e-8);
+}
+
+template <class Real>
+void expect_logistic_growth(const Pair& pair, Variables kind, double tolerance) {
+    // y leaves the range of densities on the way.
+    BoundModel bound(model_of({"x*(1 - x)", "-3*y"}));
+    std::vector<Orbit> orbits = spread_orbits();
+    const auto starts = orbits;
+    Lanes<Real> lanes(bound.integrator.field(), bound.meter, pair);
+    for (Orbit& orbit : orbits) {
+        while (orbit.t < 25) {
+            lanes.run(std::vector{&orbit}, {}, tolerance, 4 * pair.work, kind);
+            ASSERT_EQ(orbit.halt, Halt::none);
+            const State& start = starts[orbit.id].y;
+            ASSERT_NEAR(orbit.y[0], -std::log1p(std::expm1(-start[0]) * std::exp(-orbit.t)),
+                        100 * tolerance);
+            ASSERT_NEAR(orbit.y[1], start[1] - 3 * orbit.t, 1000 * tolerance);
+        }
+    }
+}
+
+TEST(Lanes, FollowAKnownSolutionInEachPrecisionAndKindOfVariables) {
+    for (const Variables kind : {Variables::logarithms, Variables::densities}) {
+        expect_logistic_growth<double>(prince_dormand_8, kind, 1e-9);
+        for (const Pair& pair : {dormand_prince_5, rosenbrock_4})
+            expect_logistic_growth<float>(pair, kind, rough_tolerance);
+    }
+}
+
+TEST(Lanes, TakeLongStiffSteps) {
+    // y follows x a millionth of a time unit behind, and x = e^-t.
+    BoundModel bound(model_of({"-x", "1e6*(x - y)"}));
+    Orbit orbit{.y = {0, 1}};
+    Lanes<double> lanes(bound.integrator.field(), bound.meter, rosenbrock_4);
+    while (orbit.t < 10 && orbit.work < 300 * rosenbrock_4.work)
+        lanes.run(std::vector{&orbit}, {}, 1e-8, 1);
+    EXPECT_GE(orbit.t, 10);
+    EXPECT_NEAR(orbit.y[1], -orbit.t - std::log1p(-1e-6), 1e-8);
+}
+
+TEST(Lanes, LongStepsEndAtASection) {
+    BoundModel bound(model_of({"y", "-x"}, R"(signed = ["x", "y"])"));
+    Orbit orbit{.y = {0, 1}};
+    const Section section{0, 0.5, 1};
+    const auto crossed = [&](Orbit& passing, std::size_t, const Step& step) {
+        EXPECT_NEAR(step.interpolate(1, step.fraction_at(section)), std::sqrt(0.75), 1e-6);
+        EXPECT_NEAR(bound.integrator.scalar().crossing(step, section).y[1], std::sqrt(0.75), 1e-8);
+        return ++passing.streak == 20;
+    };
+    Lanes<double>(bound.integrator.field(), bound.meter, prince_dormand_8)
+        .run(std::vector{&orbit}, {{}, {section}, crossed}, 1e-10, 10'000);
+    EXPECT_EQ(orbit.streak, 20);
 }
 
 }  // namespace

@@ -23,7 +23,7 @@ double observed_order(int steps, const std::function<double(double y, double t, 
 
 double order_in_lanes(const Pair& pair, int steps) {
     BoundModel bound(known_problem());
-    Lanes lanes(bound.integrator.field(), bound.meter, pair);
+    Lanes<double> lanes(bound.integrator.field(), bound.meter, pair);
     return observed_order(steps, [&](double y, double t, double h) {
         // Steps are cut to divide what is left of the period; this makes h such a step.
         bound.integrator.field().bind({}, {t + 4096 * h, 1}, std::vector<double>{1});
@@ -34,7 +34,8 @@ double order_in_lanes(const Pair& pair, int steps) {
     });
 }
 
-TEST(Order, LanesAreOfOrdersFiveAndEight) {
+TEST(Order, LanesAreOfOrdersFourFiveAndEight) {
+    EXPECT_NEAR(order_in_lanes(rosenbrock_4, 64), 4, 0.3);
     // The pairs are tuned for a tiny leading error term, so they look better still until rounding.
     EXPECT_GT(order_in_lanes(dormand_prince_5, 64), 4.8);
     EXPECT_GT(order_in_lanes(prince_dormand_8, 8), 7.6);

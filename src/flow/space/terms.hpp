@@ -34,7 +34,7 @@ public:
 private:
     const Reaction* reaction_;
     SpaceKernels kernels_ = best_space_kernels();
-    LaneMachine machine_;
+    LaneMachine<double> machine_;
     Packs inputs_, results_;
 };
 

@@ -57,6 +57,7 @@ Ensemble::Ensemble(DynamicalSystem& system, const Events& regions, const ReturnM
 std::vector<Segment> Ensemble::run(std::size_t crossings, double tolerance, bool with_tangents) {
     std::vector<Segment> segments(orbits_.size());
     Events events = *regions_;
+    events.wants_long_steps = true;
     events.sections.push_back(map_.section);
     events.crossed = [&](Orbit& orbit, std::size_t section, const Step& step) {
         if (section < regions_->sections.size()) return regions_->crossed(orbit, section, step);

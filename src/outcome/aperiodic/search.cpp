@@ -8,6 +8,8 @@ namespace {
 /// crossings.
 constexpr std::uint64_t first_test = 12'000;
 constexpr std::size_t least_crossings = 8;
+/// Few orbits wait longer: until they have had this much together, which is about a test's cost.
+constexpr std::uint64_t first_crowd_test = 768'000;
 /// Each orbit of a test may have this many times the work of the start.
 constexpr std::uint64_t test_effort = 16;
 /// Crossings over which the extent and means of an attractor are measured, and how well.
@@ -45,6 +47,8 @@ Finding AperiodicSearch::probe(const Recurrence& seen, const State* centre, std:
     if (system_->dimension(system_->free_variables(seen.map, seen.face)) <= 1 ||
         work < next_test_ || seen.crossings.size() < least_crossings)
         return {};
+    const std::uint64_t patience = first_crowd_test / std::max(crowd, fewest_charged_lanes);
+    if (work < std::min(patience, system_->numerics.max_steps / 40) && next_test_ > 0) return {};
     // The orbits of a conservative family are gathered, unless they miss its section.
     if (chaos_ && chaos_->is_conservative &&
         !iterates(*system_, {chaos_->map.section, 1, 4 * chaos_->map.work}, {seen.crossings.back()},

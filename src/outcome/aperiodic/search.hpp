@@ -21,6 +21,8 @@ public:
     /// The next probe makes a test, however many have failed.
     void forget_failures() { next_test_ = 0; }
 
+    std::size_t crowd = 1;  ///< the orbits that are waiting for a probe
+
     /// Once a family of neutral tori or of chaotic orbits is known: for each orbit, the family if
     /// it is in one too.
     std::vector<std::optional<std::size_t>> gather(std::span<Orbit* const> orbits);

@@ -14,7 +14,9 @@ constexpr std::size_t few_orbits = 8;
 /// Seeds are moved by this much, so that orbits from one record part in chaos.
 constexpr double seed_jitter = 1e-6;
 /// E-folds, over all orbits, that give the exponent to a few per cent.
-constexpr double measured_growth = 400;
+constexpr double measured_growth = 600;
+/// It is measured on so many orbits, after these crossings have aligned their tangents.
+constexpr std::size_t measured_orbits = 16, aligning_crossings = 8;
 /// A population's mean must fall by this many e-folds in a segment to be tried as dying.
 constexpr double least_fall = 0.02;
 
@@ -157,20 +159,25 @@ private:
                }).value > chaotic_growth;
     }
 
+    /// The crossings after which an orbit closes.
+    std::optional<std::size_t> period_of(const Segment& segment) const {
+        const double closeness =
+            std::max(repeating * std::max(segment.largest_spread(components()), 1e-2),
+                     return_tolerances * system_.limits.tolerance);
+        const auto count = repeats_after(system_, segment.crossings, alive(), closeness);
+        // A torus comes close once; a cycle does so again and again.
+        if (!count || 4 * *count > length_ ||
+            system_.distance(segment.crossings.back(), segment.crossings[length_ - 1 - 3 * *count],
+                             alive()) > closeness) {
+            return {};
+        }
+        return count;
+    }
+
     bool repeats() {
         for (const Segment& segment : segments_) {
-            if (segment.growth > 1) continue;
-            const double closeness =
-                std::max(repeating * std::max(segment.largest_spread(components()), 1e-2),
-                         return_tolerances * system_.limits.tolerance);
-            const auto count = repeats_after(system_, segment.crossings, alive(), closeness);
-            // A torus comes close once; a cycle does so again and again.
-            if (!count || 4 * *count > length_ ||
-                system_.distance(segment.crossings.back(),
-                                 segment.crossings[length_ - 1 - 3 * *count],
-                                 alive()) > closeness) {
-                continue;
-            }
+            const auto count = segment.growth > 1 ? std::nullopt : period_of(segment);
+            if (!count) continue;
             found_.result = AperiodicTest::Result::repeats;
             found_.map = {found_.map.section, *count, found_.map.work * *count};
             found_.points = {segment.crossings.back()};
@@ -294,39 +301,54 @@ private:
             std::max(first_segment,
                      static_cast<std::size_t>(static_cast<double>(length_) *
                                               std::min(-std::log(seed_jitter) / growth, 2.0)));
-        if (!next_segment(system_.limits.tolerance)) return found_;
-        double gained = 0, time = 0, elapsed = 0;
-        const std::uint64_t crossing_work = ensemble_.work() / length_;
-        bool had_tangents = true;
+        const double tolerance = system_.limits.tolerance;
+        if (!next_segment(tolerance, false)) return found_;
+        double elapsed = 0;
         for (int segment = 1; ensemble_.work() < 4 * exposure || segment <= 4; ++segment) {
             // A longer segment would mostly overshoot the exposure.
             const bool nearly_there =
                 2 * ensemble_.work() > exposure && ensemble_.work() < exposure;
             if (segment % 4 == 0 && !nearly_there) length_ *= 2;
-            // The exponent needs tangents, and so does what may be the last segment.
-            const bool with_tangents =
-                gained < measured_growth || ensemble_.work() + length_ * crossing_work >= exposure;
-            const bool is_aligned = std::exchange(had_tangents, with_tangents) && with_tangents;
-            if (!next_segment(system_.limits.tolerance, with_tangents) || repeats()) break;
+            if (!next_segment(tolerance, false)) break;
+            // Tangents tell a stable cycle from a saddle that an orbit is passing.
+            const auto closes = [&](const Segment& each) { return period_of(each).has_value(); };
+            if (std::ranges::any_of(segments_, closes) && (!next_segment(tolerance) || repeats()))
+                break;
             elapsed += segments_.front().time;
             // The orbits are independent now, so any significant trend above the steps' error
             // counts.
             if (earlier_.empty() || !populations_steady(system_.resolved(least_motion))) continue;
             keep_points(segments_);
-            for (const Segment& each :
-                 std::span(segments_).first(is_aligned ? segments_.size() : 0)) {
-                gained += each.growth;
-                time += each.time;
-            }
-            if (ensemble_.work() < exposure || !with_tangents || !chaotic(segments_) || !mixed() ||
-                !has_contracted(divergence, elapsed))
+            if (ensemble_.work() < exposure || !mixed() || !has_contracted(divergence, elapsed))
                 continue;
+            const auto exponent = positive_exponent();
+            if (!exponent) continue;
             found_.result = AperiodicTest::Result::attractor;
             found_.motion = Motion::chaotic;
-            found_.exponent = gained / time;
+            found_.exponent = *exponent;
             break;
         }
         return found_;
+    }
+
+    std::optional<double> positive_exponent() {
+        constexpr int most_segments = 4;
+        std::vector<Event> seeds;
+        for (const Segment& each :
+             std::span(segments_).first(std::min(measured_orbits, segments_.size())))
+            seeds.push_back({each.crossings.back(), 0});
+        Ensemble few(system_, regions_, found_.map, seeds);
+        few.run(aligning_crossings, system_.limits.tolerance);
+        double gained = 0, time = 0;
+        for (int k = 0; k < most_segments && gained < measured_growth; ++k) {
+            const Segments segments = few.run(length_, system_.limits.tolerance);
+            if (!all_complete(segments) || !chaotic(segments)) return {};
+            for (const Segment& each : segments) {
+                gained += each.growth;
+                time += each.time;
+            }
+        }
+        return gained / time;
     }
 
     DynamicalSystem& system_;

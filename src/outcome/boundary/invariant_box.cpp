@@ -107,7 +107,7 @@ private:
 
     /// False if it can stay.
     bool move_face(std::size_t i, double& face, double outward, int& moves) {
-        if (std::isinf(face)) return false;
+        if (!std::isfinite(face)) return false;
         const bool is_lossy = has(system_.lossy, i);
         if (!is_lossy && (Interval(outward) * rate_on(i, Interval(face))).hi <= 0) return false;
         face +=

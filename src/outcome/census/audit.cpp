@@ -39,7 +39,8 @@ bool reach_core(DynamicalSystem& system, Rounds& rounds, StartRecords& records, 
         orbit.work = orbit.streak = orbit.next_stiff_trial = 0;
         orbit.halt = Halt::none;
         orbit.is_audited = true;
-        records[orbit.id] = {.zeroed = records[orbit.id].zeroed};
+        records[orbit.id] = {.is_rough = records[orbit.id].is_rough,
+                             .zeroed = records[orbit.id].zeroed};
     }
     const std::uint64_t limit = system.numerics.max_steps / audit_share;
     rounds.settle(left, limit);
@@ -73,18 +74,25 @@ bool stay_aperiodic(DynamicalSystem& system, const Catalogue& catalogue, std::si
     for (const Arrival& arrival : arrivals) states.push_back({arrival.orbit->y, arrival.orbit->t});
     Ensemble ensemble(system, catalogue.events(), sample.map(), states, true);
     std::vector<bool> passed(states.size());
-    std::size_t length = audited_crossings;
-    for (int count = 0; count < audited_segments; ++count, length *= 2) {
-        const auto segments = ensemble.run(length, system.limits.tolerance);
+    const auto stays = [&](const Segment& segment) {
+        return segment.complete && !(sample.overlap(system, segment.crossings) < least_overlap);
+    };
+    // Only chaos needs tangents, and for a part of the way.
+    const bool is_chaotic = attractor.motion == Motion::chaotic;
+    std::size_t length = is_chaotic ? first_segment : audited_crossings;
+    if (is_chaotic &&
+        !std::ranges::all_of(
+            ensemble.run(audited_crossings - length, system.limits.tolerance, false), stays))
+        return false;
+    for (; length <= longest_audited_segment; length *= 2) {
+        const auto segments = ensemble.run(length, system.limits.tolerance, is_chaotic);
         for (std::size_t k = 0; k < segments.size(); ++k) {
             const Segment& segment = segments[k];
-            if (!segment.complete || sample.overlap(system, segment.crossings) < least_overlap)
-                return false;
+            if (!stays(segment)) return false;
             const bool alike =
-                attractor.motion == Motion::chaotic
-                    ? segment.growth > least_growth_share * attractor.exponent * segment.time
-                    : !repeats_after(system, segment.crossings, attractor.survivors,
-                                     system.resolved(least_motion));
+                is_chaotic ? segment.growth > least_growth_share * attractor.exponent * segment.time
+                           : !repeats_after(system, segment.crossings, attractor.survivors,
+                                            system.resolved(least_motion));
             passed[k] = passed[k] || alike;
         }
         if (std::ranges::count(passed, false) == 0) return true;

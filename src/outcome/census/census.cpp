@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "outcome/census/audit.hpp"
-#include "outcome/census/rounds.hpp"
+#include "outcome/census/rough_approach.hpp"
 
 namespace omegamap {
 namespace {
@@ -20,8 +20,6 @@ constexpr std::size_t batch_room = 1 << 22;
 /// take a thousand budgets.
 constexpr std::uint64_t pilot_share = 32;
 constexpr std::size_t pilot_size = 16;
-/// A block of random numbers that no start uses for its state.
-constexpr std::uint64_t audit_block = 1 << 20;
 /// After this many times that a new fold has voided the decided starts, they are undecided.
 constexpr int most_repeats = 6;
 /// So is a start that has been followed again this often, for any reason.
@@ -35,7 +33,8 @@ public:
           orbits_(orbits),
           catalogue_(system),
           records_(system, catalogue_, starts),
-          rounds_(system, catalogue_, records_, starts) {}
+          rounds_(system, catalogue_, records_, starts),
+          approach_(system, catalogue_, records_, rounds_) {}
 
     CensusResult take() {
         try {
@@ -57,7 +56,8 @@ private:
             Orbits all;
             for (Orbit& orbit : orbits_) all.push_back(&orbit);
             if (first) rounds_.lead(all);
-            follow_to_end(std::move(all));
+            approach_.settle(all, system_.numerics.max_steps / pilot_share,
+                             [&](Orbits chosen) { follow_to_end(std::move(chosen)); });
             for (const auto& [attractor, arrivals] : arrivals_by(&StartRecord::fate))
                 system_.check_paths(arrivals, start_of);
             audit();
@@ -72,10 +72,7 @@ private:
         for (Orbit& orbit : orbits_) {
             const std::size_t id = again_.empty() ? launched_++ : again_.back();
             if (!again_.empty()) again_.pop_back();
-            State y = std::move(orbit.y);
-            starts_.draw(starts_.numbers[id], y);
-            orbit = {.y = std::move(y), .id = id, .is_start = true};
-            records_[id].zeroed = system_.face_of(orbit.y).gone;
+            records_.launch(orbit, id);
         }
         return !orbits_.empty();
     }
@@ -143,10 +140,8 @@ private:
         for (Orbit& orbit : orbits_) {
             const StartRecord& entry = records_[orbit.id];
             if (entry.fate < 0 || entry.*key < 0) continue;
-            const double chance = uniforms(starts_.of.seed, starts_.of.point,
-                                           starts_.numbers[orbit.id], audit_block)[0];
             groups[static_cast<std::size_t>(entry.*key)].push_back(
-                {&orbit, static_cast<std::size_t>(entry.fate), chance});
+                {&orbit, static_cast<std::size_t>(entry.fate), records_.chance(orbit)});
         }
         return groups;
     }
@@ -171,6 +166,7 @@ private:
     Catalogue catalogue_;
     StartRecords records_;
     Rounds rounds_;
+    RoughApproach approach_;
     std::vector<std::size_t> again_;         ///< the starts that are to be followed again
     std::map<std::size_t, int> followings_;  ///< and how often each has been
     std::size_t launched_ = 0;

@@ -13,6 +13,9 @@ namespace {
 constexpr std::size_t orbits_per_probe = 64;
 constexpr std::size_t early_orbits_per_probe = 512;
 constexpr std::uint64_t early_work = 10'000;
+/// Once an attractor is known, a probe that fails, or the first that succeeded, is a debt that the
+/// rounds must work off before the next. That bounds the waste whether or not there is another.
+constexpr std::uint64_t largest_debt = 400'000;
 /// After a hopeless pilot sample, every test is made anew for so many orbits that it fails on.
 constexpr std::size_t most_failed_retries = 6;
 /// An orbit's progress is noted after this share of the budget, to be compared with its last.
@@ -28,6 +31,12 @@ Rounds::Rounds(DynamicalSystem& system, Catalogue& catalogue, StartRecords& reco
       interim_(starts.interim),
       search_(system, catalogue, starts),
       start_of_([&records](const Orbit& orbit) { return records.start_of(orbit); }) {}
+
+void Rounds::incur_debt(std::uint64_t since) {
+    if (system_.limits.is_costly() || catalogue_.attractors.empty()) return;
+    debt_ = std::min(
+        {debt_ + 2 * (system_.meter.work() - since), largest_debt, system_.numerics.max_steps});
+}
 
 void Rounds::undo_drift(Orbit& orbit) {
     if (system_.totals.rows() > 0) system_.restore_totals(start_of_(orbit), orbit.y);
@@ -131,6 +140,8 @@ void Rounds::lead(const Orbits& orbits) {
         return;
     }
     Orbit& orbit = *orbits.front();
+    const std::uint64_t began = system_.meter.work();
+    search_.set_crowd(1);
     const std::uint64_t limit = std::min(lead_work, system_.numerics.max_steps / 2);
     while (records_.is_pending(orbit) && orbit.work < limit && search_.has_budget()) {
         Finding finding = search_.explore(orbit, events(is_fresh(orbit)));
@@ -143,7 +154,7 @@ void Rounds::lead(const Orbits& orbits) {
         resolve(orbit);
         records_.enter(orbit, finding);
         note_progress(orbit);
-        if (finding.new_region) return;
+        if (finding.new_region) return incur_debt(began);
     }
 }
 
@@ -161,8 +172,11 @@ void Rounds::settle(Orbits& left, std::uint64_t limit, std::size_t spared) {
         const std::size_t before = going.size();
         const bool fresh =
             std::ranges::any_of(going, [&](Orbit* orbit) { return is_fresh(*orbit); });
-        system_.advance(going, events(fresh), system_.limits.tolerance,
-                        std::min(std::max(least, system_.limits.first_round), limit - least));
+        const std::uint64_t work =
+            std::min(std::max(least, system_.limits.first_round), limit - least);
+        system_.advance(going, events(fresh), system_.limits.tolerance, work);
+        debt_ -= std::min(
+            debt_, std::min(work, largest_debt) * std::max(going.size(), fewest_charged_lanes));
         for (Orbit* orbit : going) {
             resolve(*orbit);
             note_progress(*orbit);
@@ -190,11 +204,14 @@ void Rounds::examine(const Orbits& going, std::uint64_t work) {
     // The probes start elsewhere each round, so that every orbit gets its turn.
     std::size_t allowance = 1 + going.size() / system_.limits.search_cost /
                                     (work < early_work ? early_orbits_per_probe : orbits_per_probe);
-    for (std::size_t k = 0; k < going.size() && allowance > 0; ++k) {
+    search_.set_crowd(going.size());
+    for (std::size_t k = 0; k < going.size() && allowance > 0 && debt_ == 0; ++k) {
         Orbit& orbit = *going[turn_++ % going.size()];
         if (!records_.is_pending(orbit)) continue;
+        const std::uint64_t began = system_.meter.work();
         const Finding finding = explore(orbit);
         if (!finding.any()) --allowance;
+        if (!finding.any() && allowance == 0) incur_debt(began);
         if (finding.attractor) allowance = std::min(allowance + 1, going.size());
     }
 }

@@ -31,12 +31,14 @@ public:
     void explore_all(Orbits orbits, const Orbits& hopeless);
     /// For an orbit whose steps have run out.
     Cause diagnose(const Orbit& orbit);
+    /// Deals with whatever halted an orbit: it is decided, or set going again.
+    void resolve(Orbit& orbit);
 
 private:
     /// Near a threshold the drift of a conserved total would decide the outcome.
     void undo_drift(Orbit& orbit);
-    /// Deals with whatever halted an orbit: it is decided, or set going again.
-    void resolve(Orbit& orbit);
+    /// For the work since the meter read `since`.
+    void incur_debt(std::uint64_t since);
     void note_progress(const Orbit& orbit);
     void examine(const Orbits& going, std::uint64_t work);
     /// Each population may sink at another time.
@@ -50,7 +52,7 @@ private:
     AttractorSearch search_;
     const std::function<State(const Orbit&)> start_of_;
     std::size_t turn_ = 0;
-    std::uint64_t usual_work_ = 0;
+    std::uint64_t usual_work_ = 0, debt_ = 0;
 };
 
 }  // namespace omegamap

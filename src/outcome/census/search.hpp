@@ -36,6 +36,8 @@ public:
     Finding test_escape(const Orbit& orbit, const std::function<State(const Orbit&)>& start_of);
     /// The next orbit that is explored gets every test, however many have failed.
     void forget_failures() { aperiodic_.forget_failures(); }
+    /// How many orbits are waiting for the search.
+    void set_crowd(std::size_t orbits) { aperiodic_.crowd = orbits; }
     /// For an orbit whose steps have run out, given where it was long before.
     Cause diagnose(const Orbit& orbit, const Progress& early);
 

@@ -28,6 +28,19 @@ State StartRecords::start_of(const Orbit& orbit) const {
     return start;
 }
 
+void StartRecords::launch(Orbit& orbit, std::size_t id) {
+    State y = std::move(orbit.y);
+    starts_.draw(starts_.numbers[id], y);
+    orbit = {.y = std::move(y), .id = id, .is_start = true};
+    records_[id] = {.zeroed = system_.face_of(orbit.y).gone};
+}
+
+double StartRecords::chance(const Orbit& orbit) const {
+    // A block of random numbers that no start uses for its state.
+    constexpr std::uint64_t audit_block = 1 << 20;
+    return uniforms(starts_.of.seed, starts_.of.point, starts_.numbers[orbit.id], audit_block)[0];
+}
+
 void StartRecords::enter(const Orbit& orbit, const Finding& finding) {
     if (!is_pending(orbit)) return;
     StartRecord& entry = records_[orbit.id];
@@ -54,6 +67,7 @@ CensusResult StartRecords::result() {
     Portrait portrait;
     portrait.attractors = catalogue_.attractors;
     State y;
+    std::vector<bool> has_rough_example(portrait.attractors.size());
     for (std::size_t k = 0; k < size(); ++k) {
         if (records_[k].fate < 0 || is_unfounded(k)) {
             ++portrait.causes.at(static_cast<std::size_t>(records_[k].cause));
@@ -64,7 +78,10 @@ CensusResult StartRecords::result() {
             catalogue_.representative(static_cast<std::size_t>(records_[k].fate));
         portrait.fates.push_back(static_cast<std::int32_t>(fate));
         Attractor& attractor = portrait.attractors[fate];
-        if (attractor.count++ > 0) continue;
+        // The example is the first start, of those with precise steps if there are any.
+        const bool is_better = has_rough_example[fate] && !records_[k].is_rough;
+        if (attractor.count++ > 0 && !is_better) continue;
+        has_rough_example[fate] = records_[k].is_rough;
         attractor.first_start = starts_.numbers[k];
         starts_.draw(attractor.first_start, y);
         attractor.start = system_.means(y);

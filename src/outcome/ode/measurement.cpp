@@ -54,10 +54,17 @@ public:
         for (int k = 1; k <= pieces; ++k) {
             std::swap(piece_.y0, piece_.y1);
             std::swap(piece_.f0, piece_.f1);
-            piece_.y1 = system_.integrator.scalar().within(step, end * k / pieces);
+            // Aperiodic means are good to a few per cent only, and extremes are computed anew.
+            if (is_interpolated(step)) {
+                piece_.y1.resize(system_.size);
+                for (std::size_t i = 0; i < system_.size; ++i)
+                    piece_.y1[i] = step.interpolate(i, end * k / pieces);
+            } else {
+                piece_.y1 = system_.integrator.scalar().within(step, end * k / pieces);
+            }
             piece_.t = step.t + k * piece_.h;
             elapsed_ += piece_.h;
-            sample();
+            sample(!is_interpolated(step));
             accumulate(k % 4 != 0   ? boole[static_cast<std::size_t>(k % 4)]
                        : k < pieces ? 2 * boole[0]
                                     : boole[0]);
@@ -82,6 +89,11 @@ public:
     }
 
 private:
+    bool is_interpolated(const Step& step) const {
+        return result_.attractor.motion == Motion::chaotic && !step.stiff &&
+               system_.field().pieces() == nullptr && !has_kinks_;
+    }
+
     /// Where in the last piece component i has an extremum that is a new record.
     std::optional<double> turning_point(std::size_t i) const {
         const double a = piece_.h * piece_.f0[i], b = piece_.h * piece_.f1[i];
@@ -106,9 +118,9 @@ private:
         }
     }
 
-    void sample() {
+    void sample(bool is_exact = true) {
         system_.field().rates(piece_.y1.data(), piece_.t, piece_.f1.data());
-        include(piece_.y1);
+        if (is_exact) include(piece_.y1);
         Trace& trace = result_.attractor.trace;
         trace.times.push_back(elapsed_);
         for (std::size_t i = 0; i < system_.size; ++i) {
@@ -151,6 +163,7 @@ private:
     State sums_, low_, high_;
     Measurement result_;
     SwitchSetting setting_;
+    bool has_kinks_ = system_.equations().has_kinks();
     double elapsed_ = 0;
     double divergence_ = 0;
 };

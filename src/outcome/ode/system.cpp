@@ -15,7 +15,7 @@ namespace omegamap {
 
 OdeSystem::OdeSystem(Equations equations, const Numerics& settings, Meter& work)
     : DynamicalSystem(equations, settings, work),
-      integrator(System(std::move(equations)), work, settings.second_opinion) {
+      integrator(System(std::move(equations)), work, settings) {
     conserved_ = conserved_sets(this->equations());
     limits.tolerance = settings.tolerance;
     // Three more digits cover differencing the return map; rounding allows no more than 1e-13.
@@ -42,7 +42,7 @@ EnsembleIntegrator& OdeSystem::variational(std::size_t vectors) {
     auto& kept = variational_.at(vectors - 1);
     if (!kept) {
         kept = std::make_unique<EnsembleIntegrator>(field().system().with_frame(vectors), meter,
-                                                    numerics.second_opinion);
+                                                    numerics);
     }
     kept->field().bind(field().parameters(), field().forcing(), units_);
     return *kept;

@@ -45,6 +45,10 @@ public:
                 const Stepped& stepped) override {
         integrator.follow(orbit, events, tolerance, work, stepped);
     }
+    /// Rough steps would drift across the levels of a total, and away from a protected distance.
+    RoughIntegrator* rough() override {
+        return field().has_totals || equations().distances != 0 ? nullptr : integrator.rough();
+    }
     Event crossing(const Step& step, const Section& section) override {
         return integrator.scalar().crossing(step, section);
     }

@@ -62,7 +62,9 @@ std::vector<std::optional<Event>> images(DynamicalSystem& system, const ReturnMa
         if (leaves_section(system, map, states[i])) leaving.push_back(&orbits[i]);
     }
     const auto work = static_cast<std::uint64_t>(patience * static_cast<double>(map.work));
-    system.advance(leaving, return_events(system, map, found), tolerance, work + spare_steps);
+    Events events = return_events(system, map, found);
+    events.wants_long_steps = true;
+    system.advance(leaving, events, tolerance, work + spare_steps);
     return found;
 }
 

@@ -39,12 +39,12 @@ double depth_factor(DynamicalSystem& system, const State& y,
     return factor;
 }
 
-/// Under forcing the lanes have the order that the fine tolerance needs, and repay a few orbits.
+/// Lanes repay a few orbits, if they have the order that the fine tolerance needs.
 std::vector<std::optional<Event>> fine_images(DynamicalSystem& system, const ReturnMap& map,
                                               const std::vector<State>& points) {
     constexpr double lane_patience = 8;
     std::vector<std::optional<Event>> mapped(points.size());
-    if (system.forced() && points.size() > 2)
+    if ((system.forced() || !system.equations().has_kinks()) && points.size() > 1)
         mapped = images(system, map, points, system.limits.fine_tolerance, lane_patience);
     for (std::size_t k = 0; k < points.size(); ++k) {
         if (!mapped[k] && !(mapped[k] = image(system, map, points[k]))) break;
