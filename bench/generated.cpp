@@ -16,6 +16,7 @@ constexpr std::string_view usage = R"(bench_generated [OPTION VALUE]...
   --models N     how many (20000), from each family in turn
   --seed N       another seed (1) gives other models
   --family TEXT  only the families whose names start with this
+  --starts N     so many for each model outside space, in place of 32
   --seconds N    give up a model after so much CPU time (60)
   --list WHICH   name each model that is "wrong" (the default), or "undecided" too
   --print NAME   print one model, such as hill-12, in the form in which it fails if it does
@@ -23,7 +24,7 @@ It uses OMP_NUM_THREADS threads, or all. The exit code is 1 if a model is wrong 
 )";
 
 struct Options {
-    std::uint64_t models = 20'000, seed = 1, seconds = 60;
+    std::uint64_t models = 20'000, seed = 1, seconds = 60, starts = 0;
     std::string family, print, list = "wrong";
 };
 
@@ -48,6 +49,8 @@ Options read_options(std::span<char*> words) {
             options.seed = whole_number(value);
         else if (option == "--seconds")
             options.seconds = whole_number(value);
+        else if (option == "--starts")
+            options.starts = whole_number(value);
         else if (option == "--family")
             options.family = value;
         else if (option == "--list" && (value == "wrong" || value == "undecided"))
@@ -66,7 +69,8 @@ double thread_seconds() {
     return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
 
-Finding check_in_time(const Case& model, const Options& options) {
+Finding check_in_time(Case model, const Options& options) {
+    if (options.starts > 0 && !model.problem.habitat) model.starts = options.starts;
     const double deadline = thread_seconds() + static_cast<double>(options.seconds);
     return check(model, [deadline] { return thread_seconds() > deadline; });
 }

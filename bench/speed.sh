@@ -2,7 +2,7 @@
 # Runs omegamap and its contenders side by side and prints time per start, wrong cells and ratios.
 # Use an idle machine. heyoka is included if $PYTHON (default python3) can import it.
 #
-#   bench/speed.sh [step] [plane] [delay] [seasons] [scaling]      default: all
+#   bench/speed.sh [step] [suite] [plane] [delay] [seasons] [few] [scaling]     default: all
 set -euo pipefail
 cd "$(dirname "$0")/.."
 export LC_ALL=C OMP_NUM_THREADS=1
@@ -57,13 +57,64 @@ contest() {
         "$(ratio "$theirs" "$ours")" "$3"
 }
 
-bench_plane() {
-    contest $plane 2 150 score
-    echo "            $(tail -n +2 "$work/baseline" | score)"
-    if ! "${PYTHON:-python3}" -c 'import heyoka' 2>/dev/null; then
-        echo "  heyoka is not installed (pip install heyoka)"
-        return
+has_heyoka() {
+    "${PYTHON:-python3}" -c 'import heyoka' 2>/dev/null && return
+    echo "  heyoka is not installed (pip install heyoka)"
+    return 1
+}
+
+# omegamap runs before and after heyoka, which goes to the horizon on each file's first line.
+bench_suite() {
+    local file horizon before after steps undecided
+    echo "the suite, in CPU microseconds a start"
+    has_heyoka || return 0
+    for file in bench/models/*/*.toml; do
+        horizon=$(grep -om1 'horizon [0-9]*' "$file")
+        read -r before steps undecided < <($bin/bench_suite time "$file")
+        read -r theirs _ < <($bin/bench_suite tape "$file" |
+            "${PYTHON:-python3}" analysis/bench/heyoka_tape.py "${horizon#* }")
+        read -r after _ < <($bin/bench_suite time "$file")
+        echo "$(basename "${file%/*}") $(basename "$file" .toml) $steps $undecided $before $after $theirs"
+    done | awk '
+        function add(set, ratio) {
+            sum[set] += log(ratio)
+            if (!count[set]++ || ratio < worst[set]) worst[set] = ratio
+        }
+        BEGIN { printf "  %-9s %-21s %6s %9s %9s %9s %6s\n", "half", "model", "steps", "undecided", "omegamap", "heyoka", "ratio" }
+        {
+            ours = ($5 + $6) / 2
+            printf "  %-9s %-21s %6d %9d %9.1f %9.1f %6.1f\n", $1, $2, $3, $4, ours, $7, $7 / ours
+            add($1, $7 / ours)
+            add("all", $7 / ours)
+        }
+        END {
+            for (set in sum)
+                printf "  %-9s geometric mean %.1f (target 12), least %.1f (target 3)\n", set, exp(sum[set] / count[set]), worst[set]
+        }'
+}
+
+# Against release 0.1.0, which is built once from the history.
+bench_few_starts() {
+    local old=build/release-0.1.0 survey=bench/food-chain-plane.toml before
+    if [[ ! -x $old/build/omegamap ]]; then
+        mkdir -p $old
+        git archive cf7d9e8 | tar -xC $old
+        cmake -S $old -B $old/build -G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_UNITY_BUILD=ON \
+            -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DOMEGAMAP_TESTS=OFF >/dev/null
+        cmake --build $old/build -t omegamap >/dev/null
     fi
+    survey $survey
+    before=$seconds
+    /usr/bin/time -f %e -o "$work/old" $old/build/omegamap run $survey -o "$work/old.h5" >/dev/null 2>&1
+    survey $survey
+    echo "$survey: $(ratio "$before + $seconds" 2) s, $(regimes | undecided);" \
+        "$(ratio "2 * $(cat "$work/old")" "$before + $seconds")x release 0.1.0 (target 6)"
+}
+
+bench_plane() {
+    contest $plane 2 300 score
+    echo "            $(tail -n +2 "$work/baseline" | score)"
+    has_heyoka || return 0
     "${PYTHON:-python3}" analysis/bench/heyoka_plane.py >"$work/heyoka"
     read -r theirs batch <"$work/heyoka"
     printf '  %-9s %9.2f us a start   batches of %s; omegamap is %sx (target 10)\n' heyoka "$theirs" "$batch" \
@@ -111,13 +162,15 @@ bench_scaling() {
     done
 }
 
-(($#)) || set -- step plane delay seasons scaling
+(($#)) || set -- step suite plane delay seasons few scaling
 for part; do
     case $part in
     step) $bin/bench_step ;;
+    suite) bench_suite ;;
+    few) bench_few_starts ;;
     plane) bench_plane ;;
-    delay) contest bench/delay.toml 8 50 undecided ;;
-    seasons) contest bench/seasons.toml 16 10 undecided ;;
+    delay) contest bench/delay.toml 8 100 undecided ;;
+    seasons) contest bench/seasons.toml 16 20 undecided ;;
     scaling) bench_scaling ;;
     *) echo "bench/speed.sh: no part named '$part'" >&2 && exit 2 ;;
     esac

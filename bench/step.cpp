@@ -59,7 +59,7 @@ void compare() {
     Field field(system);
     field.bind(p, {}, std::vector<double>{1, 1});
     Meter meter;
-    Lanes lanes(field, meter, dormand_prince_5);
+    Lanes<double> lanes(field, meter, dormand_prince_5);
     const double in_lanes = timed([&] {
         std::vector<Orbit> starts(orbits);
         std::vector<Orbit*> all;
