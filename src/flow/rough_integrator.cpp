@@ -107,7 +107,7 @@ void RoughIntegrator::run(std::span<Orbit* const> orbits, const Events& events,
         (ends_stiff ? stiff_ : explicit_)
             .run(going, events, rough_tolerance, round, best_.variables);
         going = still_going(going);
-        if (100 * (before - going.size()) < least_halting_share * before && 2 * done > precise_work)
+        if (100 * (before - going.size()) < least_halting_share * before && done > precise_work)
             break;
     }
 }

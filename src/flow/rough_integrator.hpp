@@ -19,8 +19,8 @@ public:
     /// Whether single precision holds the coefficients of the equations, and their products.
     bool holds_coefficients() const;
     /// Tries the ways of stepping on the first of these orbits, which have had no work yet. False
-    /// if none brings them to regions. `precise_work` is what precise steps have needed for a slow
-    /// one.
+    /// if none brings them to regions. `precise_work` is what precise steps have needed for a
+    /// typical one.
     bool choose(std::span<Orbit* const> orbits, const Events& events, std::uint64_t precise_work);
     /// Follows orbits in the way chosen, for as long as many are still halting.
     void run(std::span<Orbit* const> orbits, const Events& events, std::uint64_t precise_work);

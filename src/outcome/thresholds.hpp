@@ -185,5 +185,7 @@ inline constexpr std::ptrdiff_t slowest_audited = 4;
 /// Transients are chaotic if, of so many pairs of starts that differ by the error of precise steps,
 /// the second number part. At a smooth edge of a basin about one pair in a million would.
 inline constexpr std::size_t twin_pairs = 32, least_parted_twins = 2;
+/// Then so many copies are made of a start with two fates, for up to the second number of them.
+inline constexpr std::size_t scattered_copies = 12, most_tested_misses = 32;
 
 }  // namespace omegamap

@@ -65,6 +65,28 @@ TEST(RoughSteps, KeepARareCycleAfterChaoticTransients) {
     EXPECT_NEAR(found, expected, 3 * std::sqrt(found + expected));
 }
 
+TEST(RoughSteps, DoNotDampASlowSpiralIntoAnEquilibrium) {
+    // Just below Lorenz's subcritical Hopf point. The counts are by a Taylor method.
+    const Model model = parse_model(R"toml(signed = ["x", "y", "z"]
+        equations = {x = "10*(y - x)", y = "x*(24.7 - z) - y", z = "x*y - 8/3*z"}
+        starts = {x = [-20, 20], y = [-20, 20], z = [0, 40]})toml");
+    const Portrait portrait = portrait_of(model, {}, 1024);
+    EXPECT_EQ(portrait.count(Outcome::persistence), 1017);
+    EXPECT_EQ(portrait.count(Outcome::equilibrium), 7);
+}
+
+TEST(RoughSteps, AreSoonGivenUpWhereTheyReachNoRegion) {
+    // Both populations fall below e^-600 each year, and the one that began ahead wins.
+    const Model model = model_from({"x = x*(1 + 100*sin(2*pi*t/20) - x - 1.5*y)",
+                                    "y = y*(1 + 100*sin(2*pi*t/20) - y - 1.5*x)"},
+                                   "[0.1, 1]", "period = 20");
+    const Portrait portrait =
+        check_starts(model, {128}, [](const std::vector<double>& x, const Attractor& reached) {
+            EXPECT_EQ(reached.survivors, x[0] > x[1] ? 1 : 2);
+        });
+    EXPECT_LT(portrait.steps, 4 * portrait_of(model, {}, 127).steps);
+}
+
 TEST(MixedCells, HoldThePointsBesideAnEdgeAndFewOthers) {
     constexpr Eigen::Index side = 32;
     Matrix points(2, side * side);

@@ -16,6 +16,13 @@ constexpr std::size_t fewest_starts = 128;
 /// One vector of lanes, of which the slowest need not be waited for.
 constexpr std::size_t pilots = 8, spared_pilots = 1;
 
+Orbits pointers_to(std::vector<Orbit>& orbits) {
+    Orbits all;
+    all.reserve(orbits.size());
+    for (Orbit& orbit : orbits) all.push_back(&orbit);
+    return all;
+}
+
 /// The starts as columns, in units of the spread of each level. None if single precision would
 /// blur them.
 std::optional<Matrix> spread_out(const DynamicalSystem& system, StartRecords& records,
@@ -60,15 +67,15 @@ std::int32_t RoughApproach::captor(const Orbit& orbit) const {
 std::optional<std::uint64_t> RoughApproach::send_pilots() {
     Orbits left(all_.begin(), all_.begin() + pilots);
     rounds_.settle(left, pilot_work_, spared_pilots);
-    std::size_t captured = 0;
-    std::uint64_t work = 0;
+    std::vector<std::uint64_t> works;
     // The first has led the search, which is in its work.
     for (const Orbit* orbit : std::span(all_).subspan(1, pilots - 1)) {
-        if (captor(*orbit) == pending) continue;
-        ++captured;
-        work = std::max(work, orbit->work);
+        if (captor(*orbit) != pending) works.push_back(orbit->work);
     }
-    return 2 * captured >= pilots && catalogue_.folds == 0 ? std::optional(work) : std::nullopt;
+    if (2 * works.size() < pilots || catalogue_.folds > 0) return {};
+    std::ranges::sort(works);
+    rounds_.expect_work(works[works.size() / 2]);
+    return works[works.size() / 2];
 }
 
 RoughApproach::Places RoughApproach::approach() {
@@ -162,10 +169,7 @@ bool RoughApproach::transients_are_chaotic() {
         twins.push_back({.y = system_.perturbed(start, system_.everything(),
                                                 return_tolerances * system_.limits.tolerance, k)});
     }
-    Orbits going;
-    going.reserve(twins.size());
-    for (Orbit& twin : twins) going.push_back(&twin);
-    system_.advance(going, catalogue_.events(), system_.limits.tolerance, pilot_work_);
+    system_.advance(pointers_to(twins), catalogue_.events(), system_.limits.tolerance, pilot_work_);
     std::size_t parted = 0;
     for (std::size_t k = 0; k < twins.size(); k += 2) {
         const Orbit &a = twins[k], &b = twins[k + 1];
@@ -173,6 +177,33 @@ bool RoughApproach::transients_are_chaotic() {
         parted += captor(a) != captor(b) || most > least + least / 16 ? 1 : 0;
     }
     return parted >= least_parted_twins;
+}
+
+/// Whether chaos, and no error that always goes one way, has taken a rough orbit elsewhere: rough
+/// orbits from beside its start then arrive at quite different times.
+bool RoughApproach::is_scattered(std::size_t place) {
+    const State start = records_.start_of(*all_[place]);
+    std::vector<Orbit> copies;
+    for (std::size_t k = 0; k < scattered_copies; ++k) {
+        copies.push_back({.y = system_.perturbed(start, system_.everything(),
+                                                 static_cast<double>(k + 1) * rough_tolerance, k)});
+    }
+    system_.rough()->run(pointers_to(copies), catalogue_.events(), pilot_work_);
+    const auto [first, last] = std::ranges::minmax(copies, {}, &Orbit::work);
+    return last.work > first.work + first.work / 4;
+}
+
+bool RoughApproach::differ_by_chance() {
+    // Chaos that lasts would part the pairs, whatever the transients do.
+    if (std::ranges::any_of(catalogue_.attractors, is_aperiodic) || !have_same_attractors())
+        return false;
+    std::size_t tested = 0;
+    for (std::size_t k = 0; k < all_.size() && tested < most_tested_misses; ++k) {
+        if (!rough_[k].kept || is_confirmed(k)) continue;
+        if (!is_scattered(k)) return false;
+        ++tested;
+    }
+    return transients_are_chaotic();
 }
 
 /// Whether the precise starts, all decided, reach those attractors that the rough ones do.
@@ -215,8 +246,7 @@ void RoughApproach::settle(const Orbits& all, std::uint64_t pilot_work, const Fo
         agree = std::ranges::all_of(places, [&](std::size_t k) { return is_confirmed(k); });
         places = near_other_basins(*starts);
     } while (agree && !places.empty());
-    if (catalogue_.folds == 0 && (agree || (have_same_attractors() && transients_are_chaotic())))
-        return accept();
+    if (catalogue_.folds == 0 && (agree || differ_by_chance())) return accept();
 
     has_failed_ = true;
     places.clear();

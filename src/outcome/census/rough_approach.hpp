@@ -32,7 +32,7 @@ private:
     bool is_allowed();
     /// The attractor of the region that has halted an orbit, or `pending`.
     std::int32_t captor(const Orbit& orbit) const;
-    /// The work of the pilot sample's slowest, if most have come to a region.
+    /// The median work of the pilot sample, if most have come to a region.
     std::optional<std::uint64_t> send_pilots();
     /// Gives the starts their rough fates. Returns those that needed precise steps at the end.
     Places approach();
@@ -42,7 +42,10 @@ private:
     void check(const Places& places, const Follow& precisely);
     bool is_confirmed(std::size_t place) const;
     bool transients_are_chaotic();
+    bool is_scattered(std::size_t place);
     bool have_same_attractors() const;
+    /// Whether the starts that were not confirmed are no sign against the rough steps.
+    bool differ_by_chance();
     void accept();
 
     DynamicalSystem& system_;

@@ -25,6 +25,8 @@ public:
     /// Runs rounds until these orbits have had the work of `limit`, or all but `spared` are
     /// decided. Leaves the undecided ones in `left`.
     void settle(Orbits& left, std::uint64_t limit, std::size_t spared = 0);
+    /// What a start has been seen to need. Probes then wait until orbits have had as much.
+    void expect_work(std::uint64_t work) { usual_work_ = work; }
     /// Searches once for the attractor that an orbit is heading for.
     Finding explore(Orbit& orbit);
     /// Searches from every one, beginning with those least like the `hopeless`.
