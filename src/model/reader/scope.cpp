@@ -65,6 +65,7 @@ void expect_outcome(const Entry& entry, const Tree& tree) {
 /// The names of the terms, each once.
 std::vector<std::string> term_names() {
     std::vector<std::string> names;
+    names.reserve(std::size(term_forms));
     for (const TermForm& form : term_forms) names.emplace_back(form.name);
     std::ranges::sort(names);
     names.erase(std::unique(names.begin(), names.end()), names.end());
